@@ -41,6 +41,7 @@ Duration backoff(std::int64_t failures, Duration longest) {
 
 Link::Link(Host& host, Naming naming, const Settings& settings)
     : host_(host), naming_(std::move(naming)), tags_(host.tags().make_group(this)) {
+  if (naming_.alarm.empty()) naming_.alarm = naming_.name;
   if (host.data_folder().empty()) state_ = LinkState::online;
   for (const auto& [name, type, unit] : status_tags) {
     const auto defined = tags_->define({.name = fmt::format("{}/{}", naming_.name, name),
@@ -56,7 +57,7 @@ Link::Link(Host& host, Naming naming, const Settings& settings)
 void Link::set_online() {
   if (std::exchange(state_, LinkState::online) == LinkState::online) return;
   const auto was_alarmed = std::exchange(alarmed_, false);
-  if (was_alarmed != false) host_.bus().clear_alarm(naming_.source, naming_.name);
+  if (was_alarmed != false) host_.bus().clear_alarm(naming_.source, naming_.alarm);
   if (was_alarmed == true) host_.report(info_report(naming_.subject + " is online again"));
   show(true);
 }
@@ -64,7 +65,7 @@ void Link::set_online() {
 void Link::set_failing(LinkState state, std::string error) {
   state_ = state;
   if (state == LinkState::offline && std::exchange(alarmed_, true) != true)
-    host_.report(condition_report(naming_.name, naming_.subject + " is offline: " + error));
+    host_.report(condition_report(naming_.alarm, naming_.subject + " is offline: " + error));
   count_failure(std::move(error));
 }
 

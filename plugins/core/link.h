@@ -23,6 +23,8 @@ class Link final : private TagOwner {
     std::string name;
     /// For messages: "the port 'printer' (/dev/ttyS0)".
     std::string subject;
+    /// Its alarm's name, if that is not `name`.
+    std::string alarm;
   };
 
   /// Mistakes are reported through `settings`. In a simulation it is online from the start.

@@ -9,8 +9,9 @@ from pathlib import Path
 import grpc
 import pytest
 
-pytest.register_assert_rewrite("harness", "scripted_modbus", "terminals", "bacnet_peer")
+pytest.register_assert_rewrite("harness", "scripted_modbus", "terminals", "bacnet_peer", "cellular")
 
+from cellular import SerialCell  # noqa: E402
 from harness import ROOT, Gateway  # noqa: E402
 
 
@@ -28,6 +29,14 @@ def gateway(folder):
     yield made
     if made.process:
         made.stop()
+
+
+@pytest.fixture
+def cell(folder):
+    """A modem on a pseudo-terminal."""
+    made = SerialCell(folder / "modem")
+    yield made
+    made.close()
 
 
 @pytest.fixture(scope="session")
@@ -64,6 +73,7 @@ def connect(proto):
             alarms=proto.alarms_grpc.AlarmServiceStub(channel),
             trends=proto.trends_grpc.TrendServiceStub(channel),
             serial=proto.serial_grpc.SerialServiceStub(channel),
+            sms=proto.sms_grpc.SmsServiceStub(channel),
             bacnet=proto.bacnet_grpc.BacnetServiceStub(channel),
             events=proto.events_grpc.EventServiceStub(channel),
             gateway=proto.gateway_grpc.GatewayServiceStub(channel))

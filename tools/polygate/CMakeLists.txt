@@ -8,6 +8,6 @@ add_executable(polygate
   check_command.cpp client.cpp command_line.cpp describe_command.cpp event_view.cpp gateway_time.cpp
   history_command.cpp junit.cpp logs_command.cpp main.cpp output.cpp plot.cpp
   program_commands.cpp record_verbs.cpp row_printer.cpp serve_command.cpp sim_command.cpp
-  tag_commands.cpp test_command.cpp trend_commands.cpp)
+  sms_verbs.cpp tag_commands.cpp test_command.cpp trend_commands.cpp)
 target_link_libraries(polygate PRIVATE polygate_simulation CLI11::CLI11 PkgConfig::grpc)
 target_link_options(polygate PRIVATE LINKER:--as-needed)

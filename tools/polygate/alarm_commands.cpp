@@ -32,13 +32,10 @@ Json to_json(const v1::Alarm& alarm) {
        {"shelved_until", time_if(alarm.has_shelved_until(), alarm.shelved_until())}});
 }
 
-std::string to_the_second(const google::protobuf::Timestamp& time) {
-  return format_time(from_message(time)).substr(0, 19) + "Z";
-}
-
 std::string describe_state(const v1::Alarm& alarm) {
   std::string text(state_of(alarm));
-  if (alarm.has_shelved_until()) text += " until " + to_the_second(alarm.shelved_until());
+  if (alarm.has_shelved_until())
+    text += " until " + to_the_second(from_message(alarm.shelved_until()));
   if (alarm.active() && alarm.state() >= v1::ALARM_STATE_SHELVED) text += ", active";
   return text;
 }
@@ -51,7 +48,7 @@ std::vector<std::string> row_of(const v1::Alarm& alarm) {
   return {alarm.id(),
           priority_of(alarm),
           describe_state(alarm),
-          alarm.has_raised() ? to_the_second(alarm.raised()) : "-",
+          alarm.has_raised() ? to_the_second(from_message(alarm.raised())) : "-",
           std::to_string(alarm.count()),
           text};
 }

@@ -20,11 +20,12 @@ Exit CommandLine::run(int count, const char* const* arguments) {
     if (error.get_exit_code() == 0) return static_cast<Exit>(app_.exit(error));
     return fail(std::string(error.what()) + "; see --help", Exit::usage);
   }
-  if (app_.get_subcommands().empty()) {
+  const auto* verb = &app_;
+  while (!verb->get_subcommands().empty()) verb = verb->get_subcommands().front();
+  if (!actions_.contains(verb)) {
     std::fputs(app_.help().c_str(), stderr);
     return Exit::usage;
   }
-  const auto* const verb = app_.get_subcommands().front();
   for (const auto* option : app_.parse_order()) {
     if (verb->get_option_no_throw(option->get_name()) != nullptr) continue;
     return fail(verb->get_name() + " does not take " + option->get_name(), Exit::usage);
@@ -56,11 +57,21 @@ CLI::App& CommandLine::add_verb(const std::string& name, const std::string& help
 
 CLI::App& CommandLine::add_remote_verb(const std::string& name, const std::string& help,
                                        std::function<Exit()> action) {
-  auto& verb = add_verb(name, help, [this, action = std::move(action)] {
+  return *add_remote_verb(app_, name, help, std::move(action)).group(gateway_group);
+}
+
+CLI::App& CommandLine::add_family(const std::string& name, const std::string& help) {
+  return *app_.add_subcommand(name, help)->group(gateway_group)->require_subcommand(0, 1);
+}
+
+CLI::App& CommandLine::add_remote_verb(CLI::App& family, const std::string& name,
+                                       const std::string& help, std::function<Exit()> action) {
+  auto& verb = *family.add_subcommand(name, help);
+  actions_[&verb] = [this, action = std::move(action)] {
     const auto usable = complete_remote();
     return usable ? action() : fail(usable.error().message, Exit::usage);
-  });
-  add_common_options(*verb.group(gateway_group), true);
+  };
+  add_common_options(verb, true);
   return verb;
 }
 

@@ -20,6 +20,10 @@ class CommandLine : public Pinned {
   /// `action` runs only if remote() names a gateway.
   CLI::App& add_remote_verb(const std::string& name, const std::string& help,
                             std::function<Exit()> action);
+  /// A verb that only leads to further ones, as `sms` does to `sms send`.
+  CLI::App& add_family(const std::string& name, const std::string& help);
+  CLI::App& add_remote_verb(CLI::App& family, const std::string& name, const std::string& help,
+                            std::function<Exit()> action);
   /// They may stand before the verb or after it.
   void add_common_options(CLI::App& verb, bool remote);
   /// For an option's text that goes into a request.
@@ -58,5 +62,6 @@ inline CLI::Option* add_repeated(CLI::App& verb, const std::string& name,
 
 /// The verbs for history, events, alarms and trends. The result holds their options.
 std::unique_ptr<Pinned> add_record_verbs(CommandLine& line);
+std::unique_ptr<Pinned> add_sms_verbs(CommandLine& line);
 
 }  // namespace polygate::cli

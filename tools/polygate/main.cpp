@@ -156,6 +156,7 @@ Exit run(int count, const char* const* arguments) {
     CommandLine line;
     const Verbs verbs(line);
     const auto record_verbs = add_record_verbs(line);
+    const auto sms_verbs = add_sms_verbs(line);
     const Exit status = line.run(count, arguments);
     if (std::fflush(stdout) != 0 || std::ferror(stdout) != 0)
       return fail("cannot write to standard output");

@@ -29,6 +29,9 @@ inline Exit fail(const Error& error) { return fail(error.message); }
 void print_diagnostics(const Diagnostics& diagnostics);
 Json to_json(const Diagnostics& diagnostics);
 
+/// For a table.
+inline std::string to_the_second(WallTime time) { return format_time(time).substr(0, 19) + "Z"; }
+
 /// `12.5`, `"text"` or `12.5 (bad)`.
 std::string describe(const Reading& reading);
 std::string describe(const Value& value);

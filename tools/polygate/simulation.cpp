@@ -22,7 +22,7 @@ Diagnostics Simulation::load() {
       if (options_.on_event) options_.on_event(*event);
     }
   });
-  stand_ins_ = StandIns::serve_on(bus);
+  stand_ins_ = StandIns::serve_on(bus, site_.settings.has("sms"));
 
   auto diagnostics = gateway_->load();
   if (has_errors(diagnostics)) return diagnostics;

@@ -24,14 +24,23 @@ std::string as_text(const std::string& bytes) {
 
 class BusStandIns final : public StandIns {
  public:
-  explicit BusStandIns(Bus& bus) : bus_(bus) {
-    add(&BusStandIns::send_sms);
-    add(&BusStandIns::listen_for_sms);
+  BusStandIns(Bus& bus, bool has_sms_plugin) : bus_(bus), has_sms_plugin_(has_sms_plugin) {
     add(&BusStandIns::write_serial);
     add(&BusStandIns::listen_to_serial);
+    if (has_sms_plugin) return;
+    add(&BusStandIns::send_sms);
+    add(&BusStandIns::listen_for_sms);
   }
 
   Status receive_sms(const std::string& sender, const std::string& text) override {
+    if (has_sms_plugin_) {
+      v1::SimulateSmsRequest request;
+      request.set_sender(sender);
+      request.set_text(text);
+      call<v1::SimulateSmsResponse>(bus_, Caller::inside("the simulation"), request, nullptr,
+                                    nullptr);
+      return {};
+    }
     std::erase_if(sms_listeners_, [](const auto& call) { return call.cancelled(); });
     if (sms_listeners_.empty()) return invalid("no running program reads SMS");
     v1::ReceiveSmsResponse message;
@@ -83,6 +92,7 @@ class BusStandIns final : public StandIns {
   void listen_to_serial(const ReadCall& call) { serial_listeners_.push_back(call); }
 
   Bus& bus_;
+  bool has_sms_plugin_;
   std::vector<ReceiveCall> sms_listeners_;
   std::vector<ReadCall> serial_listeners_;
   std::vector<Registration> methods_;
@@ -90,8 +100,8 @@ class BusStandIns final : public StandIns {
 
 }  // namespace
 
-std::unique_ptr<StandIns> StandIns::serve_on(Bus& bus) {
-  return std::make_unique<BusStandIns>(bus);
+std::unique_ptr<StandIns> StandIns::serve_on(Bus& bus, bool has_sms_plugin) {
+  return std::make_unique<BusStandIns>(bus, has_sms_plugin);
 }
 
 }  // namespace polygate

@@ -11,9 +11,10 @@ namespace polygate {
 /// kind sms for the modem, and of kind message for a port.
 class StandIns : public Pinned {
  public:
-  static std::unique_ptr<StandIns> serve_on(Bus& bus);
+  /// A site with [sms] has that plugin play its own modem.
+  static std::unique_ptr<StandIns> serve_on(Bus& bus, bool has_sms_plugin);
 
-  /// Each fails if no program is listening.
+  /// Each fails if nothing is listening.
   virtual Status receive_sms(const std::string& sender, const std::string& text) = 0;
   virtual Status receive_serial(const std::string& port, const std::string& bytes) = 0;
 };

@@ -1,0 +1,1 @@
+polygate_add_unit_tests(sms SOURCES codec_test.cpp LIBRARIES polygate_sms_codec)

@@ -1,0 +1,1 @@
+"""A cellular modem and its network, for tools/modem-emulator and the tests."""
