@@ -1,5 +1,7 @@
 #include "allowance.h"
 
+#include <ranges>
+
 #include "polygate/v1/sms_records.pb.h"
 
 namespace polygate::sms {
@@ -22,9 +24,9 @@ Allowance::Allowance(const Context& context) : context_(context) {
 
 MonoTime Allowance::when_at_most(std::size_t parts, Duration window) const {
   std::size_t newer = 0;
-  for (auto charge = charges_.rbegin(); charge != charges_.rend(); ++charge) {
-    newer += charge->parts;
-    if (newer > parts) return charge->time + window;
+  for (const auto& charge : std::views::reverse(charges_)) {
+    newer += charge.parts;
+    if (newer > parts) return charge.time + window;
   }
   return MonoTime::min();
 }
@@ -33,13 +35,14 @@ MonoTime Allowance::free_by_rate() const {
   return when_at_most(context_.config.limits.per_minute - 1, 1min);
 }
 
-std::size_t Allowance::cap(bool may_use_reserve) const {
+std::size_t Allowance::cap(Urgency urgency) const {
   const auto& limits = context_.config.limits;
-  return limits.per_day - (may_use_reserve ? 0 : limits.reserve);
+  if (urgency == Urgency::emergency) return limits.per_day;
+  return limits.per_day - (urgency > Urgency::reply ? limits.reserve / 2 : limits.reserve);
 }
 
-MonoTime Allowance::free_by_cap(std::size_t parts, bool may_use_reserve) const {
-  const auto most = cap(may_use_reserve);
+MonoTime Allowance::free_by_cap(std::size_t parts, Urgency urgency) const {
+  const auto most = cap(urgency);
   return parts > most ? MonoTime::max() : when_at_most(most - parts, day);
 }
 

@@ -6,6 +6,18 @@
 
 namespace polygate::sms {
 
+/// The more urgent goes first, and may use more of the reserve. The values are stored.
+enum class Urgency : std::uint8_t {
+  ordinary,
+  /// To a command without a PIN, which anybody may have sent.
+  reply,
+  /// To one with a PIN.
+  confirmation,
+  callout,
+  /// About a high or critical alarm.
+  emergency,
+};
+
 /// The parts sent in the last 24 hours, against the limits. A restart forgets none.
 class Allowance : public Pinned {
  public:
@@ -14,8 +26,8 @@ class Allowance : public Pinned {
   /// When the rate limit lets the next message start.
   MonoTime free_by_rate() const;
   /// When so many parts fit under the cap, or under what the reserve leaves of it.
-  MonoTime free_by_cap(std::size_t parts, bool may_use_reserve) const;
-  std::size_t cap(bool may_use_reserve) const;
+  MonoTime free_by_cap(std::size_t parts, Urgency urgency) const;
+  std::size_t cap(Urgency urgency) const;
   std::size_t used() const;
   /// When used() falls next.
   MonoTime next_release() const;

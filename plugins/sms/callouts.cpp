@@ -92,11 +92,12 @@ void Callouts::note_progress(const Message& message) {
 }
 
 // A person's time starts when the modem has tried, or an outage would have the whole list called at
-// once when it ends. A message that is lost is not waited on.
+// once when it ends. Within a round, a message that is lost is not waited on.
 void Callouts::start_clock(Call& call, const Message* message) {
   const auto state = message ? message->state() : Message::STATE_UNSPECIFIED;
   if (state == Message::STATE_WAITING && message->attempts() == 0) return;
-  const bool is_lost = state >= Message::STATE_FAILED && !is_last_step(call.record, *call.list);
+  const bool ends_round = call.record.messages_size() % call.list->to.size() == 0;
+  const bool is_lost = state >= Message::STATE_FAILED && !ends_round;
   call.due = std::min(call.due, context_.now() + (is_lost ? 0s : call.list->escalate_after));
 }
 
@@ -143,10 +144,10 @@ void Callouts::advance(Call& call, const Open& open) {
   auto& alarms = *record.mutable_alarms();
   for (auto entry = alarms.begin(); entry != alarms.end();) {
     const auto alarm = open.find(entry->first);
-    // Raised again after its call has ended, it gets a new one.
+    // Raised again since the last message of its call, it gets a new call.
     const bool stays =
         alarm != open.end() && (!record.finished() || alarm->second.count() == entry->second);
-    if (stays) entry->second = alarm->second.count();
+
     entry = stays ? std::next(entry) : alarms.erase(entry);
   }
   if (alarms.empty()) return;
@@ -165,7 +166,9 @@ void Callouts::open_call(const CallList& list, const Open& fresh) {
     return review_by(free);
   // During an outage, all that is raised after the first message waits to be folded into one more.
   for (const auto& [number, call] : calls_) {
-    if (call.list == &list && call.due == MonoTime::max() && !call.record.finished()) return;
+    if (call.list == &list && call.due == MonoTime::max() && !call.record.finished() &&
+        !outbox_.is_covered())
+      return;
   }
   gathering = {.spaced_until = now + list.spacing};
 
@@ -184,6 +187,7 @@ void Callouts::tell_next(Call& call, const Open& open) {
   call.due = MonoTime::max();
   if (is_last_step(record, *call.list)) {
     record.set_finished(true);
+    review_by(context_.now());
     return context_.host.report(
         warning_report(fmt::format("nobody on the list {} has acknowledged call {}",
                                    in_quotes(record.list()), record.number())));
@@ -193,14 +197,19 @@ void Callouts::tell_next(Call& call, const Open& open) {
   const auto& contact =
       *config.book.named(call.list->to[record.messages_size() % call.list->to.size()]);
   Alarms alarms;
-  for (const auto& entry : record.alarms()) alarms.push_back(open.at(entry.first));
+  auto urgency = Urgency::callout;
+  for (auto& entry : *record.mutable_alarms()) {
+    const auto& alarm = alarms.emplace_back(open.at(entry.first));
+    entry.second = alarm.count();
+    if (alarm.priority() >= v1::ALARM_PRIORITY_HIGH) urgency = Urgency::emergency;
+  }
   const auto head = fmt::format("{}: {}", site.name, count_of(alarms.size(), "alarm"));
   const auto foot =
       contact.pin.empty() ? "" : fmt::format("\nReply: <PIN> ACK {}", record.number());
   const auto parts = std::min(parts_of_a_call, config.limits.max_parts);
-  const auto id = outbox_.post({"call-out", contact.name,
-                                digest_of(std::move(alarms), site.timezone, head, foot, parts),
-                                Urgency::callout});
+  const auto id =
+      outbox_.post({"call-out", contact.name,
+                    digest_of(std::move(alarms), site.timezone, head, foot, parts), urgency});
   record.add_messages(id);
   start_clock(call, outbox_.find(id));
 }

@@ -9,6 +9,7 @@ namespace {
 
 constexpr std::string_view blanks = " \t\r\n";
 constexpr std::string_view digits = "0123456789";
+constexpr std::string_view no_break_space = "\u00A0";
 constexpr std::string_view mask = "****";
 
 constexpr std::array<std::pair<std::string_view, Verb>, 8> verbs = {
@@ -35,16 +36,28 @@ std::string_view take_word(std::string_view& text) {
 
 }  // namespace
 
-std::optional<Command> parse_command(std::string_view text) {
-  std::string pin;
-  auto word = take_word(text);
-  if (!word.empty() && word.find_first_not_of(digits) == std::string_view::npos)
-    pin = std::exchange(word, take_word(text));
+std::optional<Command> parse_command(std::string_view message) {
+  // Phones put in no-break spaces and a final full stop, and people copy the brackets of <PIN>.
+  std::string plain(stripped(message));
+  for (auto at = plain.find(no_break_space); at != std::string::npos;
+       at = plain.find(no_break_space))
+    plain.replace(at, no_break_space.size(), " ");
+  std::string_view text = plain;
+  if (text.starts_with('<')) text.remove_prefix(1);
+  const std::string pin(text.substr(0, text.find_first_not_of(digits)));
+  text.remove_prefix(pin.size());
+  if (text.starts_with('>')) text.remove_prefix(1);
+  if (text.ends_with('.') && !same_ignoring_case(stripped(text).substr(0, 3), "set"))
+    text.remove_suffix(1);
+
+  const auto word = take_word(text);
   for (const auto& [name, verb] : verbs) {
     if (same_ignoring_case(word, name)) return Command{pin, verb, std::string(text)};
   }
   return std::nullopt;
 }
+
+bool starts_like_a_pin(std::string_view text) { return could_be_pin(take_word(text)); }
 
 std::pair<std::string, std::string> split_name(std::string_view arguments) {
   const auto end = arguments.starts_with('"') ? arguments.find('"', 1) : std::string_view::npos;
@@ -55,12 +68,14 @@ std::pair<std::string, std::string> split_name(std::string_view arguments) {
   return {std::string(word), std::string(arguments)};
 }
 
-std::string without_pin(std::string text, const Contact* contact) {
-  if (const auto command = parse_command(text); command && !command->pin.empty())
-    text.replace(text.find(command->pin), command->pin.size(), mask);
-  if (contact == nullptr || contact->pin.empty()) return text;
-  for (auto at = text.find(contact->pin); at != std::string::npos; at = text.find(contact->pin, at))
-    text.replace(at, contact->pin.size(), mask);
+std::string masked(std::string text) {
+  const auto command = parse_command(text);
+  const bool holds_a_value = command && command->verb == Verb::set && could_be_pin(command->pin);
+  for (auto at = text.find_first_of(digits); at != std::string::npos;) {
+    auto size = std::min(text.find_first_not_of(digits, at), text.size()) - at;
+    if (size >= mask.size()) text.replace(at, std::exchange(size, mask.size()), mask);
+    at = holds_a_value ? std::string::npos : text.find_first_of(digits, at + size);
+  }
   return text;
 }
 

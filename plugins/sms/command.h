@@ -16,12 +16,15 @@ struct Command {
 };
 
 /// Nothing if the text is not meant as a command.
-std::optional<Command> parse_command(std::string_view text);
+std::optional<Command> parse_command(std::string_view message);
 
 /// The first word, or what stands in the first quotes, and then the rest.
 std::pair<std::string, std::string> split_name(std::string_view arguments);
 
-/// With asterisks for the contact's PIN, and for whatever stands in the place of one.
-std::string without_pin(std::string text, const Contact* contact);
+bool starts_like_a_pin(std::string_view text);
+
+/// With asterisks for all that could be a PIN, except for the value of a SET that has its PIN. It
+/// does not know the real one, or the asterisks would give that away.
+std::string masked(std::string text);
 
 }  // namespace polygate::sms

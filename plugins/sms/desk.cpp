@@ -50,10 +50,11 @@ void Desk::take(const Received& received) {
     return;
   }
   if (const auto fresh = check_age(received.message); !fresh) return skip(fresh.error().message);
-  if (pass_to_programs(received.message))
+  const bool is_mistyped = may_command && starts_like_a_pin(received.message.text);
+  if (!is_mistyped && pass_to_programs(received.message))
     return inbox_.conclude(received.id, Message::STATE_PASSED_TO_PROGRAMS, "");
 
-  skip(may_command ? "it is no command, and no program reads SMS"
+  skip(may_command ? "it is no command, and is not for any program"
                    : "the sender has no role, and no program reads SMS");
   if (!may_command) return;
   auto& next_hint = next_hint_.try_emplace(contact->name, MonoTime::min()).first->second;
@@ -94,33 +95,46 @@ void Desk::run_next_order() {
       if (!orders_.empty()) run_next_order();
     });
   };
-  const auto& order = orders_.front();
+  auto& order = orders_.front();
   if (const auto admitted = admit(order); !admitted) return done(failure(admitted.error()));
   carry_out(context_, callouts_, *order.received.contact, order.command, done);
 }
 
-Status Desk::admit(const Order& order) {
+Status Desk::admit(Order& order) {
   if (!order.command.changes_something()) return {};
   if (auto fresh = check_age(order.received.message); !fresh) return fresh;
-  return pins_.check(*order.received.contact, order.command.pin);
+  auto checked = pins_.check(*order.received.contact, order.command.pin);
+  order.has_right_pin = checked.has_value();
+  return checked;
 }
 
 void Desk::answer(const Order& order, const Result<std::string>& outcome) {
   const auto& contact = *order.received.contact;
-  const auto text = outcome ? *outcome : "Failed: " + outcome.error().message;
-  // Audit records and the outbox are for more eyes than the PIN is, and an error may quote it.
-  const auto shown = outcome ? text : without_pin(text, &contact);
-  context_.host.bus().publish(
-      caller_name(contact),
-      {EventKind::audit, outcome ? Severity::info : Severity::warning,
-       fmt::format("SMS from {}: {}{}", contact.number,
-                   in_quotes(without_pin(order.received.message.text, &contact)),
-                   outcome ? "" : " failed: " + without_pin(outcome.error().message, &contact))});
-  inbox_.conclude(order.received.id, Message::STATE_COMMAND, shown);
-  reply(contact, shown);
+  // Audit records and the outbox are for more eyes than a PIN is, and an error may quote one.
+  const auto reason = outcome ? "" : masked(outcome.error().message);
+  const auto text = outcome ? *outcome : "Failed: " + reason;
+  context_.host.bus().publish(caller_name(contact),
+                              {EventKind::audit, outcome ? Severity::info : Severity::warning,
+                               fmt::format("SMS from {}: {}{}", contact.number,
+                                           in_quotes(masked(order.received.message.text)),
+                                           outcome ? "" : " failed: " + reason)});
+  inbox_.conclude(order.received.id, Message::STATE_COMMAND, text);
+  if (!order.has_right_pin) return reply(contact, text);
+  outbox_.post({"reply", contact.name, text, Urgency::confirmation});
 }
 
+// So that a forger cannot use up the day's messages.
 void Desk::reply(const Contact& contact, const std::string& text) {
+  const auto most = std::max<std::size_t>(context_.config.limits.per_day / 10, 5);
+  auto& times = replies_[contact.name];
+  while (!times.empty() && context_.now() - times.front() >= std::chrono::hours(24))
+    times.pop_front();
+  if (times.size() >= most) {
+    return context_.host.report(warning_report(fmt::format(
+        "{} is not answered: {} replies to messages without a PIN have gone out in 24 hours",
+        contact.name, most)));
+  }
+  times.push_back(context_.now());
   outbox_.post({"reply", contact.name, text, Urgency::reply});
 }
 

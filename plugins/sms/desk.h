@@ -23,14 +23,16 @@ class Desk : public Pinned {
   struct Order {
     Received received;
     Command command;
+    bool has_right_pin = false;
   };
 
   void take(const Received& received);
   Status check_age(const WholeMessage& message) const;
   bool pass_to_programs(const WholeMessage& message);
   void run_next_order();
-  Status admit(const Order& order);
+  Status admit(Order& order);
   void answer(const Order& order, const Result<std::string>& outcome);
+  /// To a message that anybody may have sent.
   void reply(const Contact& contact, const std::string& text);
 
   const Context& context_;
@@ -42,6 +44,8 @@ class Desk : public Pinned {
   /// The first is under way. They are done in turn, so that a GET sees the SET before it.
   std::deque<Order> orders_;
   std::map<std::string, MonoTime> next_hint_;
+  /// By contact, of the last 24 hours.
+  std::map<std::string, std::deque<MonoTime>> replies_;
 };
 
 }  // namespace polygate::sms

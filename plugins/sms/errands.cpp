@@ -181,7 +181,10 @@ void carry_out(const Context& context, const Callouts& callouts, const Contact& 
     }
     case Verb::acknowledge: {
       auto ids = alarms_meant(callouts, contact, arguments);
-      return ids ? errand->acknowledge_each(std::move(*ids)) : errand->acknowledge(name);
+      if (ids) return errand->acknowledge_each(std::move(*ids));
+      // It may be a PIN, which must stay out of the dispatcher's record.
+      return could_be_pin(name) ? then(invalid("there is no such call"))
+                                : errand->acknowledge(name);
     }
     case Verb::start:
     case Verb::stop:

@@ -63,7 +63,10 @@ std::uint64_t Inbox::add(const std::string& sender, const std::string& text) {
   *message.mutable_received() = to_message(context_.host.clock().wall());
   message.set_sender(sender);
   if (contact) message.set_contact(contact->name);
-  message.set_text(std::string(first_characters(without_pin(text, contact), shown_characters)));
+  // A stranger may be a contact on another phone.
+  const bool may_hold_pin = contact == nullptr || contact->role.has_value();
+  message.set_text(
+      std::string(first_characters(may_hold_pin ? masked(text) : text, shown_characters)));
   message.set_state(Message::STATE_NEW);
   context_.store.save(prefix + key_part(id), message);
   if (messages_.size() > kept)

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <ranges>
 
 #include "polygate/messages.h"
 #include "polygate/text.h"
@@ -48,7 +49,7 @@ Outbox::Outbox(const Context& context, Listeners listeners)
 }
 
 std::size_t Outbox::most_parts(Urgency urgency) const {
-  return std::min(limits_.max_parts, allowance_.cap(urgency == Urgency::callout));
+  return std::min(limits_.max_parts, allowance_.cap(urgency));
 }
 
 Status Outbox::check(const Letter& letter) const {
@@ -66,7 +67,7 @@ Status Outbox::check(const Letter& letter) const {
     ++alike;
     own += entry.message().origin() == letter.origin ? 1 : 0;
   }
-  if (own >= room_per_origin && letter.urgency != Urgency::callout) {
+  if (own >= room_per_origin && letter.urgency < Urgency::callout) {
     return failure(ErrorCode::resource_exhausted,
                    fmt::format("{} messages from {} are waiting", own, in_quotes(letter.origin)));
   }
@@ -115,7 +116,9 @@ std::uint64_t Outbox::post(Letter letter) {
 std::size_t Outbox::withdraw(const std::function<bool(const Message&)>& chosen) {
   std::size_t count = 0;
   for (auto& [id, entry] : entries_) {
-    if (!entry.waits() || id == in_flight_ || !chosen(entry.message())) continue;
+    if (!entry.waits() || !chosen(entry.message())) continue;
+    entry.is_unwanted = true;
+    if (id == in_flight_) continue;
     entry.message().set_state(Message::STATE_WITHDRAWN);
     note_progress(entry);
     ++count;
@@ -140,7 +143,7 @@ std::vector<Message> Outbox::list() const {
 
 MonoTime Outbox::free_by_cap(const Entry& entry) const {
   return allowance_.free_by_cap(entry.message().parts() - entry.record.parts_sent(),
-                                entry.urgency() == Urgency::callout);
+                                entry.urgency());
 }
 
 std::string Outbox::hindrance(const Entry& entry) const {
@@ -185,12 +188,14 @@ MonoTime Outbox::dispatch() {
   const auto now = context_.now();
   const auto free_by_rate = allowance_.free_by_rate();
   auto next = MonoTime::max();
-  for (const auto urgency : {Urgency::callout, Urgency::reply, Urgency::ordinary}) {
-    // "Pump off" must not overtake a "pump on" that is being retried.
+  using enum Urgency;
+  for (const auto urgency : {emergency, callout, confirmation, reply, ordinary}) {
+    // "Pump off" must not overtake a "pump on" that is being retried. But a call must be tried
+    // at once, or it would never go on to the next person.
     std::set<std::string_view> held_recipients;
     for (auto& [id, entry] : entries_) {
       if (!entry.waits() || entry.urgency() != urgency ||
-          !held_recipients.insert(entry.message().recipient()).second)
+          (urgency < callout && !held_recipients.insert(entry.message().recipient()).second))
         continue;
       const auto under_cap = free_by_cap(entry);
       if (under_cap > now) {
@@ -247,6 +252,10 @@ void Outbox::announce(const Message& message) {
 void Outbox::retry_or_fail(Entry& entry, const Attempt& attempt) {
   const auto& reason = attempt.status.error().message;
   const std::size_t attempts = entry.message().attempts();
+  if (entry.is_unwanted) {
+    entry.message().set_state(Message::STATE_WITHDRAWN);
+    return note_progress(entry);
+  }
   if (attempts > limits_.retries) return give_up(entry, Message::STATE_FAILED, reason);
   auto delay = limits_.retry_delay;
   for (std::size_t count = 1; count < attempts && attempt.counts; ++count)
@@ -259,8 +268,7 @@ void Outbox::retry_or_fail(Entry& entry, const Attempt& attempt) {
 // A reference has 8 bits, so the newest message that has it is meant.
 void Outbox::take_report(const DeliveryReport& report) {
   if (report.is_pending()) return;
-  for (auto at = entries_.rbegin(); at != entries_.rend(); ++at) {
-    auto& entry = at->second;
+  for (auto& [id, entry] : std::views::reverse(entries_)) {
     auto& unreported = *entry.record.mutable_unreported();
     const auto part = std::ranges::find(unreported, report.reference);
     // Networks report the number in a form of their choice.

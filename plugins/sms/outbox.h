@@ -5,9 +5,6 @@
 
 namespace polygate::sms {
 
-/// The more urgent goes first. The values are stored.
-enum class Urgency : std::uint8_t { ordinary, reply, callout };
-
 struct Letter {
   std::string origin;
   /// A number, or a contact's name.
@@ -34,12 +31,13 @@ class Outbox : public Pinned {
   /// For the gateway's own messages: it shortens the text to fit, and a refusal raises an alarm.
   /// Returns the id, or 0.
   std::uint64_t post(Letter letter);
-  /// Those that wait and that the modem does not have yet. Returns how many.
+  /// Of those that wait. One that the modem has is not tried again, and does not count.
   std::size_t withdraw(const std::function<bool(const v1::OutgoingSms&)>& chosen);
   const v1::OutgoingSms* find(std::uint64_t id) const;
   std::vector<v1::OutgoingSms> list() const;
 
   void set_covered(bool covered);
+  bool is_covered() const { return covered_; }
   void complete(const Attempt& attempt);
   void take_report(const DeliveryReport& report);
 
@@ -48,6 +46,8 @@ class Outbox : public Pinned {
     v1::SmsOutboxRecord record;
     MonoTime expires;
     MonoTime next_try = MonoTime::min();
+    /// It was withdrawn while the modem had it.
+    bool is_unwanted = false;
 
     const v1::OutgoingSms& message() const { return record.message(); }
     v1::OutgoingSms& message() { return *record.mutable_message(); }

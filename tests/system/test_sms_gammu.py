@@ -36,6 +36,8 @@ def test_the_gateway_reads_what_gammu_sends(gateway, cell):
     cell.capacity = 1000
     texts = random_texts(2)
     for text in texts:
-        cell.text(text, "5550177")
-    messages = inbox(gateway.start(site(cell.path)), len(texts))
-    assert [(m["sender"], m["text"]) for m in messages] == [("5550177", text) for text in texts]
+        cell.text(text, "5550102")
+    messages = inbox(gateway.start(f"""
+        sms.modem = "{cell.path}"
+        sms.contact = [{{ name = "other", number = "5550102" }}]"""), len(texts))
+    assert [(m["sender"], m["text"]) for m in messages] == [("5550102", text) for text in texts]

@@ -140,7 +140,7 @@ def test_what_is_of_no_use_is_skipped_and_deleted(gateway, manager):
 
 def test_a_refused_message_is_tried_again(gateway, manager):
     cell = manager.start().plug_in()
-    cell.refuse("submit", "+CMS ERROR: 332")
+    cell.refuse("submit", "+CMS ERROR: 331")
     gateway.start(site("modemmanager", "retries = 100")).run("sms", "send", "duty", "a")
     eventually(lambda: len(cell.pdus) >= 2)
     cell.faults = {}

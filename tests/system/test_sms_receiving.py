@@ -4,6 +4,7 @@ import datetime
 import random
 import subprocess
 
+import pytest
 from cellular import DUTY, STRANGER, Modem, active_alarms, inbox, site
 from harness import ROOT, eventually, read_line
 
@@ -90,6 +91,25 @@ def test_a_full_sim_is_emptied_even_for_a_message_longer_than_it_holds(gateway, 
     gateway.start(site(cell.path))
     assert sorted(texts(inbox(gateway, 4))) == sorted(sent)
     eventually(lambda: not cell.stored)
+
+
+@pytest.mark.parametrize("memory", ["MT", "SM_P", ""])
+def test_a_memory_that_shows_the_others_again_loses_nothing(gateway, cell, memory):
+    usage = ",".join(3 * [f'"{memory}",0,10'])
+    cell.faults["+CPMS"] = lambda command: command.endswith("?") and cell.say("+CPMS: " + usage)
+    for number in range(13):
+        cell.text(f"Number {number}", STRANGER)
+    gateway.start(site(cell.path))
+    assert sorted(texts(inbox(gateway, 13))) == sorted(f"Number {n}" for n in range(13))
+
+
+def test_a_command_that_the_network_delivers_twice_is_carried_out_once(gateway, cell):
+    pdu, = cell.network.compose(DUTY, "4711 SET level 5")
+    fields = pdu[1 + pdu[0]:]
+    cell.receive(pdu, bytes([0, fields[0] ^ 4]) + fields[1:])
+    cell.text("GET level")
+    gateway.start(site(cell.path))
+    assert cell.sent(2) == ["level is set to 5", "level = 5"]
 
 
 def test_a_message_is_on_disk_before_it_is_deleted(gateway, cell):

@@ -55,7 +55,7 @@ def test_a_call_that_cannot_be_delivered_goes_on_at_once(gateway, cell):
     gateway.start(site(cell.path, tables="""
         [[sms.callout]]
         name = "all"
-        to = ["duty"]
+        to = ["duty", "duty"]
         gather = "0s"
         escalate_after = "1d"
         [[alarms.rule]]
@@ -163,6 +163,29 @@ def test_retries_end_in_an_alarm_and_cost_nothing(gateway, cell):
     assert len(cell.pdus) == 3
     assert [alarm["id"] for alarm in gateway.json("alarms")] == ["sms/unsent"]
     gateway.becomes("sms/sent_24h", 0)
+
+
+def test_an_attempt_that_timed_out_counts_against_the_cap(gateway, cell):
+    cell.refuse("submit", "+CMS ERROR: 332")
+    gateway.start(site(cell.path, "retries = 2")).run("sms", "send", "duty", "a")
+    outbox_becomes(gateway, "failed")
+    gateway.becomes("sms/sent_24h", 3)
+
+
+def test_a_call_that_is_being_retried_holds_up_no_other(gateway, cell):
+    cell.refuse("submit", "+CMS ERROR: 1")
+    lists = "".join(f"""
+        [[sms.callout]]
+        name = "{name}"
+        alarms = ["{name}"]
+        to = ["duty"]
+        gather = "0s"
+        [[alarms.rule]]
+        name = "{name}"
+        tag = "level"
+        high = {limit}""" for name, limit in (("one", 1), ("other", 2)))
+    gateway.start(site(cell.path, tables=lists).replace("20ms", "15m")).run("set", "level", 3)
+    eventually(lambda: [m["attempts"] for m in gateway.json("sms", "outbox")] == [1, 1])
 
 
 def test_no_text_becomes_a_command(gateway, cell):

@@ -51,6 +51,22 @@ def test_a_pin_whose_answer_a_kill_hides_is_not_tried_again(gateway, locked):
     assert locked.count("+CPIN=") == 1
 
 
+def test_an_ok_that_leaves_the_sim_locked_earns_no_second_try(gateway, locked):
+    locked.faults["+CPIN="] = lambda _: None
+    gateway.start(site(locked.path, 'sim_pin = "9753"\ntimeout = "1s"'))
+    stays_locked(gateway, locked, "may have refused")
+    assert locked.count("+CPIN=") == 1
+
+
+def test_a_pin_that_a_busy_sim_has_not_looked_at_is_given_again(gateway, locked):
+    locked.refuse("+CPIN=", "+CME ERROR: 14")
+    gateway.start(site(locked.path, 'sim_pin = "1234"'))
+    eventually(lambda: locked.count("+CPIN="))
+    with locked:
+        locked.faults = {}
+    gateway.becomes("sms/network", 1)
+
+
 def test_no_pin_goes_to_a_sim_that_wants_its_puk(gateway, locked):
     locked.pin_tries = 0
     gateway.start(site(locked.path, 'sim_pin = "1234"'))

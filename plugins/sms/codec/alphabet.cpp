@@ -35,9 +35,9 @@ std::u32string characters_of(std::string_view text) {
     if (continues_character(byte) && !characters.empty()) {
       characters.back() = characters.back() << 6U | (bits & 0x3FU);
     } else if (bits >= 0xE0) {
-      characters += bits & (bits >= 0xF0 ? 0x07U : 0x0FU);
+      characters.push_back(bits & (bits >= 0xF0 ? 0x07U : 0x0FU));
     } else {
-      characters += bits & (bits >= 0xC0 ? 0x1FU : 0x7FU);
+      characters.push_back(bits & (bits >= 0xC0 ? 0x1FU : 0x7FU));
     }
   }
   return characters;

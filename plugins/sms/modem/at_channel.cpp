@@ -34,7 +34,7 @@ constexpr std::array<std::pair<std::string_view, std::string_view>, 15> known_er
     {"+CMS ERROR: 314", "the SIM is busy"},
     {"+CMS ERROR: 330", "the SIM names no message centre"},
     {"+CMS ERROR: 331", "there is no network"},
-    {"+CMS ERROR: 332", "the network did not answer"},
+    {"+CMS ERROR: 332", "network timeout"},
 }};
 
 bool is_error(std::string_view line) {
@@ -74,6 +74,11 @@ std::vector<std::string> fields_of(std::string_view line) {
     }
   }
   return fields;
+}
+
+bool is_memory_name(std::string_view text) {
+  return text.size() >= 2 && text.size() <= 4 &&
+         text.find_first_not_of("ABCDEFGHIJKLMNOPQRSTUVWXYZ_") == std::string_view::npos;
 }
 
 Status AtChannel::write(std::string_view text) {
@@ -198,11 +203,9 @@ bool AtChannel::take_as_news(const std::string& line) {
     return true;
   }
   if (line.starts_with("+CMTI:") || line.starts_with("+CDSI:")) {
-    // The name goes back into a command, so only those of the standard will do.
     const auto memory = fields_of(line).front();
-    const bool is_known = memory == "SM" || memory == "ME" || memory == "MT" || memory == "SR";
-    if (is_known) news_.memories.insert(memory);
-    news_.other |= !is_known;
+    if (is_memory_name(memory) && news_.memories.size() < most_pdus) news_.memories.insert(memory);
+    news_.other = true;
     return true;
   }
   // If the PDU is lost, one from a listing must not be taken for it.

@@ -11,6 +11,9 @@ namespace polygate::sms {
 /// The values of a line such as `+COPS: 0,0,"Name"`, without their quotes.
 std::vector<std::string> fields_of(std::string_view line);
 
+/// Such a name goes back into a command, so nothing else will do.
+bool is_memory_name(std::string_view text);
+
 /// Commands and their answers on a serial line. What the modem says unasked, which it may do
 /// between any two lines, is set aside as news.
 class AtChannel : public Pinned {

@@ -13,8 +13,8 @@ namespace {
 
 // From the best: store messages and say so, and pass reports on or store them. A modem that takes
 // none of these is polled all the same.
-constexpr std::array<std::string_view, 6> notifications = {"2,1,0,1,0", "2,1,0,2,0", "1,1,0,1,0",
-                                                           "1,1,0,2,0", "2,1,0,0,0", "1,1,0,0,0"};
+constexpr std::array<std::string_view, 6> notifications = {"2,1,0,1", "2,1,0,2", "1,1,0,1",
+                                                           "1,1,0,2", "2,1,0,0", "1,1,0,0"};
 // On LTE and 5G the first may say "not registered" while SMS works.
 constexpr std::array<std::string_view, 4> registers = {"+CREG", "+CEREG", "+CGREG", "+C5GREG"};
 
@@ -30,6 +30,17 @@ std::int64_t number_at(const std::vector<std::string>& fields, std::size_t index
 template <class T>
 Result<T> or_nothing(Result<T> result) {
   return result || !is_refusal(result.error()) ? std::move(result) : Result<T>();
+}
+
+// The network may deliver a message twice, with other flags and through another centre.
+Arrival arrival_of(const std::string& pdu, std::string place) {
+  Arrival arrival{decode_pdu(pdu), pdu, std::move(place)};
+  if (const auto* part = std::get_if<Fragment>(&arrival.content)) {
+    arrival.identity =
+        fmt::format("{} {} {} {} {}", part->sender, format_time(part->sent.value_or(WallTime())),
+                    part->reference, part->position, part->payload);
+  }
+  return arrival;
 }
 
 class AtModem final : public Modem {
@@ -54,7 +65,10 @@ class AtModem final : public Modem {
   }
 
   Status enter_pin(const std::string& pin) override {
-    return channel_.order(fmt::format("AT+CPIN=\"{}\"", pin));
+    auto entered = channel_.order(fmt::format("AT+CPIN=\"{}\"", pin));
+    if (!entered && entered.error().message.ends_with("(the SIM is busy)"))
+      entered.error().code = ErrorCode::permission_denied;
+    return entered;
   }
 
   Status prepare() override {
@@ -89,14 +103,19 @@ class AtModem final : public Modem {
     auto memories = std::exchange(channel_.news().memories, {});
     memories.merge(unemptied_);
     unemptied_.clear();
-    memories.erase(home_);
+    // MT, and makers' own such as SM_P, show the others again. A message would be deleted twice,
+    // and with the second time its successor.
+    const bool is_single = home_ == "SM" || home_ == "ME";
+    std::erase_if(memories, [&](const std::string& name) {
+      return name == home_ || !(name == "SR" || (is_single && (name == "SM" || name == "ME")));
+    });
     for (const auto& memory : memories) {
       if (const auto listed = or_nothing(list(memory, arrivals)); !listed)
         return failure(listed.error());
     }
     const auto listed = list(home_, arrivals);
     for (auto& pdu : std::exchange(channel_.news().pdus, {}))
-      arrivals.push_back({decode_pdu(pdu), pdu});
+      arrivals.push_back(arrival_of(pdu, ""));
     // Those that the modem has not stored cannot be read again.
     if (!listed && arrivals.empty()) return failure(listed.error());
     return arrivals;
@@ -147,12 +166,12 @@ class AtModem final : public Modem {
 
   Status apply_settings() {
     if (auto set = channel_.order("AT+CMGF=0"); !set) return set;
-    const auto memories = channel_.query("AT+CPMS?");
+    const auto memories = or_nothing(channel_.query("AT+CPMS?"));
     if (!memories) return failure(memories.error());
     // The third memory is the one that takes what comes; a modem may leave it out.
-    home_ = (*memories)[memories->size() > 6 ? 6 : 0];
-    if (home_.size() != 2) return refusal("AT+CPMS? names no memory");
-    selected_ = memories->front();
+    selected_ = memories->empty() ? "" : memories->front();
+    home_ = memories->size() > 6 ? (*memories)[6] : selected_;
+    if (!is_memory_name(home_)) home_ = selected_ = "";
     unemptied_ = {"SM", "ME"};
     // Under the first, no message needs acknowledging. The others report changes of the network.
     for (const auto* setting : {"AT+CSMS=0", "AT+CREG=1", "AT+CEREG=1"}) {
@@ -191,7 +210,7 @@ class AtModem final : public Modem {
   }
 
   Status select(const std::string& memory) {
-    if (memory == selected_) return {};
+    if (memory == selected_ || memory.empty()) return {};
     auto set = channel_.order(fmt::format("AT+CPMS=\"{}\"", memory));
     if (set) selected_ = memory;
     return set;
@@ -225,7 +244,7 @@ class AtModem final : public Modem {
     for (const auto& [index, pdu] : entries_of(*second)) {
       for (const auto& earlier : entries) {
         if (earlier.index == index && earlier.pdu == pdu)
-          arrivals.push_back({decode_pdu(pdu), pdu, fmt::format("{}:{}", memory, index)});
+          arrivals.push_back(arrival_of(pdu, fmt::format("{}:{}", memory, index)));
       }
     }
     return {};
@@ -237,7 +256,7 @@ class AtModem final : public Modem {
       return asked;
     attempt.counts = true;
     const auto answer = channel_.answer_prompt(pdu, config_.send_timeout);
-    if (answer || !is_refusal(answer.error())) ++attempt.parts_spent;
+    if (answer || may_have_gone(answer.error())) ++attempt.parts_spent;
     if (!answer) return failure(answer.error());
     ++attempt.parts_sent;
     for (const auto& line : *answer) {

@@ -40,6 +40,11 @@ Status await(Executor& logic, const std::stop_token& stop,
   return outcome->status;
 }
 
+Result<std::unique_ptr<Modem>> open_modem(const ModemConfig& config, const std::stop_token& stop) {
+  if (config.line) return open_at_modem(*config.line, config, stop);
+  return open_managed_modem(config, stop);
+}
+
 }  // namespace
 
 /// From opening the modem to its failure.
@@ -97,17 +102,20 @@ class Driver::Session {
     const auto wanted = modem_.wants_pin();
     if (!wanted) return failure(wanted.error());
     if (!*wanted) {
+      has_entered_pin_ = false;
       post([&guard] { guard.release(); });
       return {};
     }
+    // Only an open SIM proves the PIN right. The OK may have been another command's.
+    if (has_entered_pin_) return refusal("the SIM has taken its PIN, but stays locked");
     auto entered = await(driver_.context_.host.logic(), stop_,
                          [&guard](const Store::Done& done) { guard.claim(done); });
     if (entered) entered = modem_.enter_pin(config_.sim_pin);
-    if (entered || entered.error().code == ErrorCode::permission_denied ||
-        entered.error().code == ErrorCode::cancelled) {
+    has_entered_pin_ = entered.has_value();
+    if (entered) return unlock();
+    if (entered.error().code == ErrorCode::permission_denied ||
+        entered.error().code == ErrorCode::cancelled)
       post([&guard] { guard.release(); });
-      return entered ? refusal("the SIM has taken its PIN, but stays locked") : entered;
-    }
     if (!is_refusal(entered.error())) return entered;
     post([&guard] { guard.note_refusal(); });
     return failure(
@@ -181,6 +189,7 @@ class Driver::Session {
   const std::stop_token& stop_;
   MonoTime last_poll_;
   bool is_settled_ = false;
+  bool has_entered_pin_ = false;
   MonoTime deaf_since_ = MonoTime::max();
   /// The places of messages that could not be deleted.
   std::set<std::string> stuck_;
@@ -206,8 +215,7 @@ void Driver::start() {
 
 Status Driver::run_session(const std::stop_token& stop) {
   const auto& config = context_.config.modem;
-  const auto modem =
-      config.line ? open_at_modem(*config.line, config, stop) : open_managed_modem(config, stop);
+  const auto modem = open_modem(config, stop);
   auto ended = modem ? Session(*this, **modem, stop).run() : failure(modem.error());
   const auto reason = ended ? "the gateway is stopping" : ended.error().message;
   if (!mailbox_.close(reason).empty())

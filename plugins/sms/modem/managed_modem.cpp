@@ -125,7 +125,7 @@ class ManagedModem final : public Modem {
     const auto parts = count_parts(submission.text);
     Attempt attempt{done(bus_.call(*path, "Sms", "Send", nullptr, config_.send_timeout))};
     // It does not say which part of a long message has failed.
-    const bool is_refused = !attempt.status && is_refusal(attempt.status.error());
+    const bool is_refused = !attempt.status && !may_have_gone(attempt.status.error());
     attempt.parts_spent = is_refused ? parts - 1 : parts;
     if (attempt.status) {
       attempt.parts_sent = parts;

@@ -3,6 +3,7 @@
 #include <memory>
 
 #include "codec/message.h"
+#include "polygate/text.h"
 #include "serial_line.h"
 
 namespace polygate::sms {
@@ -59,6 +60,11 @@ inline tl::unexpected<Error> refusal(std::string message) {
   return failure(ErrorCode::failed_precondition, std::move(message));
 }
 inline bool is_refusal(const Error& error) { return error.code == ErrorCode::failed_precondition; }
+
+/// After a time-out the network may have the message all the same.
+inline bool may_have_gone(const Error& error) {
+  return !is_refusal(error) || lower_case(error.message).find("timeout") != std::string::npos;
+}
 
 /// An open modem, used by one thread. Its calls block, and end soon after a stop is requested.
 class Modem : public Pinned {
