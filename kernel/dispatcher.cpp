@@ -4,6 +4,7 @@
 #include <google/protobuf/text_format.h>
 
 #include <algorithm>
+#include <set>
 
 #include "loop.h"
 #include "polygate/calls.h"
@@ -18,11 +19,35 @@ static_assert(static_cast<int>(Role::admin) == v1::ROLE_ADMIN);
 
 int role_for(const Bus::Method& method) { return method.options().GetExtension(v1::role); }
 
+class SecretPrinter final : public google::protobuf::TextFormat::FastFieldValuePrinter {
+  using Generator = google::protobuf::TextFormat::BaseTextGenerator;
+  void PrintString(const std::string& /*text*/, Generator* out) const override {
+    out->PrintLiteral("(secret)");
+  }
+  void PrintBytes(const std::string& bytes, Generator* out) const override {
+    PrintString(bytes, out);
+  }
+};
+
+void hide_secrets(google::protobuf::TextFormat::Printer& printer,
+                  const google::protobuf::Descriptor& type,
+                  std::set<const google::protobuf::Descriptor*>& seen) {
+  if (!seen.insert(&type).second) return;
+  for (int index = 0; index < type.field_count(); ++index) {
+    const auto* const field = type.field(index);
+    if (field->options().GetExtension(v1::secret))
+      printer.RegisterFieldValuePrinter(field, new SecretPrinter);
+    if (field->message_type()) hide_secrets(printer, *field->message_type(), seen);
+  }
+}
+
 std::string describe(const Bus::Method& method, const google::protobuf::Message& request) {
   google::protobuf::TextFormat::Printer printer;
   printer.SetSingleLineMode(true);
   printer.SetUseUtf8StringEscaping(true);
   printer.SetTruncateStringFieldLongerThan(256);
+  std::set<const google::protobuf::Descriptor*> seen;
+  hide_secrets(printer, *request.GetDescriptor(), seen);
   std::string fields;
   printer.PrintToString(request, &fields);
   return fmt::format("{} {{ {}}}", method.name(), first_characters(fields, 2000));
@@ -73,6 +98,13 @@ class GuardedResponder final : public Responder {
 
 }  // namespace
 
+Status require_role(const Caller& caller, Role role, std::string_view deed) {
+  if (caller.role >= role) return {};
+  return failure(
+      ErrorCode::permission_denied,
+      fmt::format("{} needs the role {}", deed, role_names.at(static_cast<std::size_t>(role) - 1)));
+}
+
 Registration Dispatcher::serve(const Method& method, Handler handler) {
   if (role_for(method) == v1::ROLE_UNSPECIFIED) {
     throw std::logic_error(method.full_name() + " declares no role");
@@ -89,15 +121,15 @@ Registration Dispatcher::serve(const Method& method, Handler handler) {
 
 void Dispatcher::call(const Method& method, Call call) {
   call.responder = std::make_shared<GuardedResponder>(*this, method, call);
+  // A method without a role cannot be served.
+  const auto least = std::max<int>(role_for(method), v1::ROLE_VIEWER);
+  if (const auto allowed = require_role(call.caller, static_cast<Role>(least), method.name());
+      !allowed)
+    return call.responder->finish(allowed);
   const auto handler = handler_of(method);
   if (!handler) {
     return call.responder->finish(
         failure(ErrorCode::unimplemented, "no plugin serves " + method.service()->name()));
-  }
-  if (static_cast<int>(call.caller.role) < role_for(method)) {
-    return call.responder->finish(failure(
-        ErrorCode::permission_denied,
-        fmt::format("{} needs the role {}", method.name(), role_names.at(role_for(method) - 1))));
   }
   try {
     (*handler)(call);

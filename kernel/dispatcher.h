@@ -8,6 +8,9 @@
 
 namespace polygate {
 
+/// Fails with "DEED needs the role ..." if the caller's is lower.
+Status require_role(const Caller& caller, Role role, std::string_view deed);
+
 /// The bus: the dispatcher that every call goes through, with the event hub beside it.
 /// It outlives its registrations and the calls in progress.
 class Dispatcher final : public Bus {

@@ -19,8 +19,8 @@ auto alarm_on(Bus& bus) {
 
 }  // namespace
 
-Kernel::Kernel(const Site& the_site, Environment the_environment)
-    : site(the_site),
+Kernel::Kernel(Site the_site, Environment the_environment)
+    : site(std::move(the_site)),
       environment(std::move(the_environment)),
       clock(environment.clock),
       bus(clock),
@@ -30,15 +30,22 @@ Kernel::Kernel(const Site& the_site, Environment the_environment)
       control(environment.simulated() ? logic : own_control),
       retainer(clock, logic, control, tags, bus, environment.store) {}
 
-Gateway::Gateway(const Site& site, const PluginCatalog& catalog, Environment environment)
+Gateway::Gateway(Site site, const PluginCatalog& catalog, Environment environment)
     : catalog_(catalog),
-      kernel_(site, std::move(environment)),
-      memory_tags_(kernel_.tags.make_group(nullptr)),
+      kernel_(std::move(site), std::move(environment)),
+      memory_tags_(kernel_),
+      invented_tags_(kernel_.tags.make_group(nullptr)),
       plugins_(kernel_, catalog),
-      programs_(kernel_, plugins_) {
+      programs_(kernel_, plugins_),
+      deployer_(kernel_, plugins_, programs_),
+      site_changer_(kernel_, catalog, {memory_tags_, plugins_, programs_, deployer_}) {
+  services_.push_back(serve_forces(kernel_));
+  services_.push_back(serve_debugging(kernel_, programs_));
+  if (kernel_.environment.folders)
+    services_.push_back(serve_site(kernel_, programs_, site_changer_));
   services_.push_back(serve_tags(kernel_));
   services_.push_back(serve_events(kernel_));
-  services_.push_back(serve_programs(kernel_, programs_));
+  services_.push_back(serve_programs(kernel_, programs_, deployer_));
   services_.push_back(serve_status(kernel_, plugins_));
 }
 
@@ -52,7 +59,7 @@ Diagnostics Gateway::load() {
   if (const auto& damage = kernel_.environment.store.damage()) {
     kernel_.bus.publish(kernel_source, alarm_report("state-damaged", *damage));
   }
-  define_memory_tags(later);
+  memory_tags_.define(later);
   append(later, programs_.load());
   site.settings.reject_unknown_keys();
   // After an error tags may be missing, and a plugin would only add to the confusion.
@@ -74,25 +81,13 @@ Diagnostics Gateway::load() {
   return diagnostics;
 }
 
-void Gateway::define_memory_tags(Diagnostics& diagnostics) {
-  for (const auto& definition : kernel_.site.tags) {
-    auto spec = definition.spec;
-    if (auto saved = spec.retained ? kernel_.retainer.saved(spec.name, spec.type) : std::nullopt) {
-      spec.initial = std::move(saved);
-    }
-    const auto defined = memory_tags_->define(std::move(spec));
-    if (defined) continue;
-    diagnostics.push_back({true, definition.place, defined.error().message});
-    if (defined.error().code == ErrorCode::resource_exhausted) return;
-  }
-}
-
 void Gateway::invent_points(const LoadedProgram& program, Diagnostics& diagnostics) {
   for (std::size_t index = 0; index < program.point_tags.size(); ++index) {
     const auto& name = program.point_tags[index];
     const auto& point = program.code->points[index];
     if (kernel_.tags.find(name) || program.traits().finds(index)) continue;
-    const auto defined = memory_tags_->define({.name = name, .type = point.type, .writable = true});
+    const auto defined =
+        invented_tags_->define({.name = name, .type = point.type, .writable = true});
     if (!defined) diagnostics.push_back({true, point.location, defined.error().message});
   }
 }
@@ -103,6 +98,7 @@ Status Gateway::start() {
   kernel_.retainer.start(kernel_.site.info.sync_interval);
   if (kernel_.environment.simulated()) {
     programs_.start();
+    deployer_.start();
     return {};
   }
   kernel_.logic.start("logic");
@@ -113,7 +109,9 @@ Status Gateway::start() {
     if (!started) return started;
     kernel_.bus.publish(kernel_source,
                         info_report(fmt::format("Polygate {} started", product_version())));
+    if (kernel_.environment.folders) kernel_.environment.folders->settle(kernel_.bus);
     programs_.start();
+    deployer_.start();
     return started;
   });
 }

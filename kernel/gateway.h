@@ -5,15 +5,15 @@
 
 #include "kernel.h"
 #include "plugin_set.h"
-#include "program_set.h"
+#include "site_changer.h"
 
 namespace polygate {
 
 /// One site, running: served on real clocks and threads, or simulated by whoever drives
-/// kernel().logic. Call it from the thread that made it. `site` and `catalog` outlive it.
+/// kernel().logic. Call it from the thread that made it. `catalog` outlives it.
 class Gateway : public Pinned {
  public:
-  Gateway(const Site& site, const PluginCatalog& catalog, Environment environment);
+  Gateway(Site site, const PluginCatalog& catalog, Environment environment);
   ~Gateway() override;
 
   /// Loads plugins and compiles programs, and returns everything that is wrong with the site.
@@ -25,19 +25,23 @@ class Gateway : public Pinned {
   void stop();
 
   Kernel& kernel() { return kernel_; }
+  PluginSet& plugins() { return plugins_; }
   ProgramSet& programs() { return programs_; }
+  Deployer& deployer() { return deployer_; }
 
  private:
-  void define_memory_tags(Diagnostics& diagnostics);
   void invent_points(const LoadedProgram& program, Diagnostics& diagnostics);
   void make_outputs_safe();
   void save_retained();
 
   const PluginCatalog& catalog_;
   Kernel kernel_;
-  std::unique_ptr<TagGroup> memory_tags_;
+  MemoryTags memory_tags_;
+  std::unique_ptr<TagGroup> invented_tags_;
   PluginSet plugins_;
   ProgramSet programs_;
+  Deployer deployer_;
+  SiteChanger site_changer_;
   std::vector<std::unique_ptr<Pinned>> services_;
   bool started_ = false;
 };

@@ -25,6 +25,8 @@ class GatewayService : public Pinned {
     status.set_timezone(kernel_.site.info.timezone.name());
     *status.mutable_time() = to_message(kernel_.clock.wall());
     *status.mutable_uptime() = to_message(kernel_.clock.monotonic() - started_);
+    status.set_site_is_deployed(kernel_.environment.folders != nullptr &&
+                                kernel_.environment.folders->is_deployed());
     status.set_dropped_events(kernel_.bus.dropped_events());
     for (const auto& summary : plugins_.summaries()) {
       auto& plugin = *status.add_plugins();
@@ -34,6 +36,7 @@ class GatewayService : public Pinned {
     }
     kernel_.logic.call([&] {
       status.set_tags(kernel_.tags.size());
+      status.set_forced_tags(kernel_.tags.forces().size());
       status.set_bad_points(kernel_.tags.bad_points());
     });
     call.reply(std::move(status));

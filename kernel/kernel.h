@@ -1,9 +1,11 @@
 #pragma once
 
 #include <filesystem>
+#include <list>
 #include <optional>
 
 #include "dispatcher.h"
+#include "gate.h"
 #include "loop.h"
 #include "retainer.h"
 #include "safe_values.h"
@@ -14,6 +16,8 @@
 
 namespace polygate {
 
+class SiteFolders;
+
 /// What a gateway is run in. Everything referred to outlives the gateway.
 struct Environment {
   const Clock& clock;
@@ -22,17 +26,24 @@ struct Environment {
   std::filesystem::path data_folder;
   /// Makes up a memory tag for each point that nothing backs.
   bool invent_points = false;
+  /// Without these, the site cannot be changed as a whole.
+  SiteFolders* folders = nullptr;
+  /// Asks for this gateway to be stopped, and a new one made. From any thread.
+  std::function<void()> restart;
 
   bool simulated() const { return data_folder.empty(); }
 };
 
 /// The parts that plugins, programs and services share.
 struct Kernel : Pinned {
-  Kernel(const Site& the_site, Environment the_environment);
+  Kernel(Site the_site, Environment the_environment);
 
-  const Site& site;
+  /// Changed only on the logic thread while the control loop waits. Of `info`, only the folder is.
+  Site site;
   const Environment environment;
   const Clock& clock;
+  /// Before all that may hold a plugin's callbacks.
+  std::list<Gate> gates;
   Dispatcher bus;
   TagTable tags;
   /// Runs the programs and owns the tags. It never waits.

@@ -3,8 +3,10 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <ranges>
 
 #include "polygate/text.h"
+#include "site_folders.h"
 
 namespace polygate {
 namespace {
@@ -13,15 +15,20 @@ using namespace std::chrono_literals;
 
 constexpr Duration first_retry_delay = 1s;
 constexpr Duration longest_retry_delay = 1min;
+// For a new driver to update the points, and raise the alarms, of the one before it.
+constexpr Duration takeover_time = 1min;
 
 }  // namespace
 
 /// One plugin, and the Host that it sees.
 class PluginSet::Entry final : public Host {
  public:
-  Entry(Kernel& kernel, const PluginManifest& manifest, std::unique_ptr<Plugin> plugin)
+  Entry(Kernel& kernel, const PluginManifest& manifest, std::unique_ptr<Plugin> plugin,
+        bool joins_late)
       : kernel_(kernel),
         manifest_(manifest),
+        gate_(kernel.gates.emplace_back(kernel)),
+        joins_late_(joins_late),
         retry_(kernel.control.make_timer([this] { start_or_retry(); })),
         plugin_(std::move(plugin)) {}
 
@@ -30,9 +37,13 @@ class PluginSet::Entry final : public Host {
     return kernel_.environment.data_folder;
   }
   const Clock& clock() const override { return kernel_.clock; }
-  Executor& logic() override { return kernel_.logic; }
-  Tags& tags() override { return kernel_.tags; }
-  Bus& bus() override { return kernel_.bus; }
+  Executor& logic() override { return gate_.logic(); }
+  // A runtime reads tags in every scan, and its programs see to their own writes.
+  Tags& tags() override {
+    return manifest_.kind == PluginKind::runtime ? kernel_.tags : gate_.tags();
+  }
+  Bus& bus() override { return gate_.bus(); }
+  bool joins_late() const override { return joins_late_; }
   void report(const Report& report) override { kernel_.bus.publish(manifest_.name, report); }
 
   void fail(std::string reason) override {
@@ -60,18 +71,20 @@ class PluginSet::Entry final : public Host {
   }
 
   void at_stage(Stage stage, const Executor::Task& task) override {
-    kernel_.stages.await(stage, task);
+    if (stage == Stage::stopping) farewells_.push_back(task);
+    kernel_.stages.await(stage, gate_.guard(task));
   }
-  Records saved_records() override { return kernel_.environment.store.records(manifest_.name); }
+  Records saved_records() override { return kernel_.retainer.records(manifest_.name); }
   void save_record(const std::string& key, const std::optional<std::string>& bytes) override {
     kernel_.retainer.save_record(manifest_.name, key, bytes);
   }
   void sync_state(const std::function<void(const Status&)>& done) override {
-    kernel_.retainer.sync(done);
+    kernel_.retainer.sync(gate_.guard(done));
   }
   bool is_made_safe(TagId tag) const override { return kernel_.safe_values.applies_to(tag); }
 
   Status configure(const Settings& settings) {
+    if (!kernel_.environment.simulated()) digest_ = digest_of_table(kernel_.site, manifest_.name);
     return kernel_.logic.call([&] {
       return guarded([&] {
         plugin_->configure(*this, settings);
@@ -105,6 +118,16 @@ class PluginSet::Entry final : public Host {
     if (!stopped) report(warning_report("stopping failed: " + stopped.error().message));
   }
 
+  /// On the logic thread, once it has been stopped.
+  void retire() {
+    for (const auto& task : std::exchange(farewells_, {})) task();
+    gate_.close();
+    plugin_.reset();
+  }
+
+  const Gate& gate() const { return gate_; }
+  const std::string& digest() const { return digest_; }
+  bool is_running() const { return running_; }
   const PluginManifest& manifest() const { return manifest_; }
   const Plugin& plugin() const { return *plugin_; }
   PluginSummary summary() const { return {manifest_.name, manifest_.summary, failure_}; }
@@ -130,6 +153,10 @@ class PluginSet::Entry final : public Host {
 
   Kernel& kernel_;
   const PluginManifest& manifest_;
+  Gate& gate_;
+  bool joins_late_;
+  std::string digest_;
+  std::vector<Executor::Task> farewells_;
   std::unique_ptr<Timer> retry_;
   Duration retry_delay_ = first_retry_delay;
   MonoTime started_at_;
@@ -141,21 +168,26 @@ class PluginSet::Entry final : public Host {
 };
 
 PluginSet::PluginSet(Kernel& kernel, const PluginCatalog& catalog)
-    : kernel_(kernel), catalog_(catalog) {}
+    : kernel_(kernel),
+      catalog_(catalog),
+      bridge_end_(kernel.logic.make_timer([&kernel] { kernel.tags.end_bridges(); })) {}
 
 PluginSet::~PluginSet() {
+  for (auto& gate : kernel_.gates) gate.close();
   while (!entries_.empty()) entries_.pop_back();
+}
+
+// A door has no use in a simulation, and may take long to load.
+bool PluginSet::is_wanted(const PluginManifest& manifest, const Site& site) const {
+  return site.settings.has(manifest.name) ||
+         (manifest.standard &&
+          (manifest.kind != PluginKind::door || !kernel_.environment.simulated()));
 }
 
 void PluginSet::load_for_site() {
   const auto& settings = kernel_.site.settings;
-  // A door has no use in a simulation, and may take long to load.
-  const auto is_standard = [this](const PluginManifest& manifest) {
-    return manifest.standard &&
-           (manifest.kind != PluginKind::door || !kernel_.environment.simulated());
-  };
   for (const auto& [name, manifest] : catalog_.manifests()) {
-    if (!settings.has(name) && !is_standard(manifest)) continue;
+    if (!is_wanted(manifest, kernel_.site)) continue;
     if (const auto entry = load(manifest); !entry) {
       settings.error(name, entry.error().message);
       settings.table(name).ignore_other_keys();
@@ -187,13 +219,13 @@ Result<PluginSet::Entry*> PluginSet::load(const PluginManifest& manifest) {
   const auto place = std::find_if(entries_.begin(), entries_.end(), [&](const auto& entry) {
     return entry->manifest().kind > manifest.kind;
   });
-  auto& entry =
-      **entries_.insert(place, std::make_unique<Entry>(kernel_, manifest, std::move(*plugin)));
+  auto& entry = **entries_.insert(
+      place, std::make_unique<Entry>(kernel_, manifest, std::move(*plugin), started_));
   if (const auto configured = entry.configure(kernel_.site.settings.table(manifest.name));
       !configured) {
     return outcome = refusal(configured.error().message);
   }
-  if (started_) entry.start_or_retry();
+  if (started_ && !defers_starts_) entry.start_or_retry();
   return outcome = &entry;
 }
 
@@ -231,6 +263,80 @@ std::vector<PluginSummary> PluginSet::summaries() const {
   summaries.reserve(entries_.size());
   for (const auto& entry : entries_) summaries.push_back(entry->summary());
   return summaries;
+}
+
+PluginSet::Entry* PluginSet::find(const PluginManifest& manifest) const {
+  for (const auto& entry : entries_) {
+    if (&entry->manifest() == &manifest) return entry.get();
+  }
+  return nullptr;
+}
+
+PluginSet::Differences PluginSet::differences(const Site& site) const {
+  Differences found;
+  for (const auto& [name, manifest] : catalog_.manifests()) {
+    const auto* const entry = find(manifest);
+    // One that was loaded for a program or for another plugin stays, whatever becomes of its table.
+    const bool wanted =
+        is_wanted(manifest, site) || (entry != nullptr && (manifest.kind == PluginKind::runtime ||
+                                                           !is_wanted(manifest, kernel_.site)));
+    if (entry ? !wanted || entry->digest() != digest_of_table(site, name) : wanted)
+      found.push_back({&manifest, entry != nullptr, wanted});
+  }
+  std::ranges::stable_sort(found, {}, [](const Difference& one) { return one.manifest->kind; });
+  return found;
+}
+
+void PluginSet::pause(const Differences& plugins) {
+  for (const auto& one : std::views::reverse(plugins)) {
+    auto* const entry = find(*one.manifest);
+    if (entry == nullptr) continue;
+    kernel_.logic.call([&] {
+      kernel_.tags.begin_bridge(&entry->gate());
+      bridge_end_->set(kernel_.clock.monotonic() + takeover_time);
+    });
+    entry->stop();
+  }
+}
+
+void PluginSet::resume(const Differences& plugins) {
+  kernel_.logic.call([this] { kernel_.tags.cancel_bridges(); });
+  start_again(plugins);
+}
+
+void PluginSet::unload(const Differences& plugins) {
+  for (const auto& one : std::views::reverse(plugins)) {
+    loaded_.erase(one.manifest->name);
+    const auto place =
+        std::ranges::find(entries_, find(*one.manifest), &std::unique_ptr<Entry>::get);
+    if (place == entries_.end()) continue;
+    retired_.emplace_back(std::move(*place))->retire();
+    entries_.erase(place);
+  }
+}
+
+void PluginSet::load_again(const Differences& plugins) {
+  defers_starts_ = true;
+  for (const auto& one : plugins) {
+    const auto& name = one.manifest->name;
+    if (const auto entry = one.is_wanted ? load(*one.manifest) : nullptr; !entry)
+      kernel_.site.settings.error(name, entry.error().message);
+  }
+  defers_starts_ = false;
+  for (const auto& one : plugins) {
+    if (one.is_loaded)
+      kernel_.bus.doubt_alarm(one.manifest->name, "", one.is_wanted ? takeover_time : Duration());
+  }
+}
+
+// With those that they need, if these are new too.
+void PluginSet::start_again(const Differences& plugins) {
+  for (const auto& entry : entries_) {
+    const bool is_listed =
+        std::ranges::count(plugins, &entry->manifest(), &Difference::manifest) > 0;
+    if (!entry->is_running() && (is_listed || entry->summary().failure.empty()))
+      entry->start_or_retry();
+  }
 }
 
 }  // namespace polygate

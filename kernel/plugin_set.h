@@ -37,10 +37,32 @@ class PluginSet {
 
   std::vector<PluginSummary> summaries() const;
 
+  // For a change of the site, in this order.
+
+  struct Difference {
+    const PluginManifest* manifest = nullptr;
+    bool is_loaded = false;
+    bool is_wanted = false;
+  };
+  using Differences = std::vector<Difference>;
+  /// The plugins whose tables, or the files that those name, are not the same in `site`.
+  Differences differences(const Site& site) const;
+  /// A driver's good points stay usable meanwhile.
+  void pause(const Differences& plugins);
+  /// In place of the next three, if the change is called off.
+  void resume(const Differences& plugins);
+  /// On the logic thread. A runtime must have no programs.
+  void unload(const Differences& plugins);
+  /// On the logic thread, from the kernel's site. Failures are reported through its settings.
+  void load_again(const Differences& plugins);
+  void start_again(const Differences& plugins);
+
  private:
   class Entry;
 
   Result<Entry*> load(const PluginManifest& manifest);
+  bool is_wanted(const PluginManifest& manifest, const Site& site) const;
+  Entry* find(const PluginManifest& manifest) const;
 
   Kernel& kernel_;
   const PluginCatalog& catalog_;
@@ -48,7 +70,12 @@ class PluginSet {
   std::vector<std::unique_ptr<Entry>> entries_;
   /// The outcome of each load, so that a failed one is not tried again.
   std::map<std::string, Result<Entry*>> loaded_;
+  /// Their plugins are gone, but late callbacks may still find the hosts.
+  std::vector<std::unique_ptr<Entry>> retired_;
+  std::unique_ptr<Timer> bridge_end_;
   bool started_ = false;
+  /// While load_again() runs, on a thread that must not wait for a start.
+  bool defers_starts_ = false;
 };
 
 }  // namespace polygate

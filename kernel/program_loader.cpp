@@ -10,16 +10,16 @@
 namespace polygate {
 namespace {
 
-std::unique_ptr<CompiledProgram> compile(const Dialect& dialect, const LoadedProgram& program,
+std::unique_ptr<CompiledProgram> compile(const Dialect& dialect, LoadedProgram& program,
                                          const Site& site, Diagnostics& diagnostics) {
-  const auto& definition = program.definition;
+  auto& definition = program.definition;
   std::unique_ptr<CompiledProgram> code;
   Diagnostics found;
   try {
     code = dialect.compile(
         {definition.file_name, definition.source, definition.options, definition.bind,
          program.period, site.limits.program_memory_bytes, definition.name, definition.autostart,
-         site.info.folder, site.limits.source_bytes},
+         site.info.folder, site.limits.source_bytes, &definition.includes},
         found);
   } catch (...) {
     found.push_back({true,
@@ -145,6 +145,8 @@ std::shared_ptr<const LoadedProgram> load_program(ProgramDefinition definition, 
   } else if (program->code) {
     apply_period(*program, found);
     check_bindings(**dialect, *program, found);
+    if (program->definition.resume && program->online() == nullptr)
+      found.push_back({true, program->definition.place, "this dialect cannot resume a program"});
   }
   const bool failed = !program->code || has_errors(found);
   append(diagnostics, std::move(found));

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "plugin_set.h"
+#include "polygate/online.h"
 #include "site.h"
 
 namespace polygate {
@@ -21,6 +22,8 @@ struct LoadedProgram {
   std::vector<std::string> tag_names() const;
   /// The defaults if the code has none.
   const ProgramTraits& traits() const;
+  /// Null if its dialect cannot change it while it runs.
+  const OnlineCode* online() const { return dynamic_cast<const OnlineCode*>(code.get()); }
 };
 
 /// Compiles, on the control loop. Returns null if and only if it added an error to `diagnostics`.

@@ -1,3 +1,6 @@
+#include <fmt/core.h>
+
+#include "change_options.h"
 #include "polygate/calls.h"
 #include "polygate/text.h"
 #include "polygate/v1/programs.pb.h"
@@ -16,26 +19,25 @@ using RemoveCall = ServerCall<v1::RemoveProgramRequest, v1::RemoveProgramRespons
 static_assert(v1::ProgramAction_MAX == program_action_names.size());
 static_assert(v1::ProgramState_MAX == program_state_names.size());
 
-v1::Diagnostic describe(const Diagnostic& diagnostic) {
-  v1::Diagnostic message;
-  message.set_is_error(diagnostic.is_error);
-  message.set_file(diagnostic.location.file);
-  message.set_line(diagnostic.location.line);
-  message.set_column(diagnostic.location.column);
-  message.set_message(printable(diagnostic.message));
-  message.set_excerpt(diagnostic.location.excerpt);
-  message.set_excerpt_column(diagnostic.location.excerpt_column);
-  return message;
-}
+using RollBackCall = ServerCall<v1::RollBackProgramRequest, v1::RollBackProgramResponse>;
+using VersionsCall = ServerCall<v1::ListProgramVersionsRequest, v1::ListProgramVersionsResponse>;
+using VersionCall = ServerCall<v1::GetProgramVersionRequest, v1::GetProgramVersionResponse>;
 
 class ProgramService : public Pinned {
  public:
-  ProgramService(Kernel& kernel, ProgramSet& programs) : kernel_(kernel), programs_(programs) {
+  ProgramService(Kernel& kernel, ProgramSet& programs, Deployer& deployer)
+      : kernel_(kernel),
+        programs_(programs),
+        deployer_(deployer),
+        store_(kernel.environment.store) {
     add(&ProgramService::list);
     add(&ProgramService::describe_program);
     add(&ProgramService::deploy);
     methods_.push_back(serve_on(kernel.logic, kernel.bus, *this, &ProgramService::begin_control));
     add(&ProgramService::remove);
+    add(&ProgramService::roll_back);
+    add(&ProgramService::list_versions);
+    add(&ProgramService::get_version);
   }
 
  private:
@@ -65,15 +67,72 @@ class ProgramService : public Pinned {
     auto definition =
         from_message(request, programs_.definition(request.name()), kernel_.site.limits);
     if (!definition) return call.finish(failure(definition.error()));
-    const auto diagnostics = programs_.deploy(std::move(*definition));
-    if (!diagnostics) return call.finish(failure(diagnostics.error()));
+    const auto running =
+        programs_.definition(request.name()) ? store_.program(request.name()).version : 0;
+    if (call.request().has_replaces() &&
+        call.request().replaces() != static_cast<std::uint64_t>(running))
+      return call.finish(
+          failure(ErrorCode::aborted, fmt::format("version {} is running by now", running)));
+    call.reply(outcome_of(
+        request.name(),
+        deployer_.deploy(std::move(*definition), options_of(call.request(), call.caller()))));
+  }
 
+  void roll_back(const RollBackCall& call) {
+    const auto& request = call.request();
+    auto outcome =
+        outcome_of(request.name(),
+                   deployer_.roll_back(request.name(), static_cast<std::int64_t>(request.version()),
+                                       {.cold = request.cold(), .dry_run = request.dry_run()}));
+    if (!outcome) return call.finish(failure(outcome.error()));
+    v1::RollBackProgramResponse response;
+    *response.mutable_outcome() = std::move(*outcome);
+    call.reply(std::move(response));
+  }
+
+  Result<v1::DeployProgramResponse> outcome_of(const std::string& name,
+                                               const Result<Deployment>& deployment) const {
+    if (!deployment) return failure(deployment.error());
     v1::DeployProgramResponse response;
-    response.set_deployed(!has_errors(*diagnostics));
-    for (const auto& diagnostic : *diagnostics) *response.add_diagnostics() = describe(diagnostic);
-    if (const auto summary = programs_.summary(request.name())) {
+    response.set_deployed(deployment->is_done);
+    for (const auto& diagnostic : deployment->diagnostics)
+      *response.add_diagnostics() = to_message(diagnostic);
+    if (const auto& plan = deployment->plan) *response.mutable_plan() = to_message(*plan);
+    if (const auto summary = programs_.summary(name))
       *response.mutable_program() = to_message(*summary);
+    return response;
+  }
+
+  void list_versions(const VersionsCall& call) {
+    const auto& name = call.request().name();
+    v1::ListProgramVersionsResponse response;
+    for (const auto& [number, about] : store_.versions(name))
+      response.add_versions()->ParseFromString(about);
+    if (programs_.definition(name)) {
+      response.set_running(store_.program(name).version);
+    } else if (response.versions().empty()) {
+      return call.finish(failure(ErrorCode::not_found, "there is no program " + in_quotes(name)));
     }
+    call.reply(std::move(response));
+  }
+
+  void get_version(const VersionCall& call) {
+    const auto& name = call.request().name();
+    const auto program = programs_.find(name);
+    const auto asked = static_cast<std::int64_t>(call.request().version());
+    const auto stored = store_.version(name, asked == 0 ? store_.program(name).version : asked);
+    if (!stored)
+      return call.finish(
+          failure(ErrorCode::not_found, "there is no such version of " + in_quotes(name)));
+    // What the author of a program that does not run has allowed is not known.
+    const auto role =
+        program ? program->code->description.view_source.value_or(Role::admin) : Role::engineer;
+    if (auto allowed = require_role(call.caller(), role, "reading this program"); !allowed)
+      return call.finish(allowed);
+    v1::GetProgramVersionResponse response;
+    if (!response.mutable_version()->ParseFromString(stored->about) ||
+        !response.mutable_definition()->ParseFromString(stored->definition))
+      return call.finish(failure(ErrorCode::data_loss, "its record is damaged"));
     call.reply(std::move(response));
   }
 
@@ -84,6 +143,11 @@ class ProgramService : public Pinned {
       return call.finish(invalid("the action must be " + list_of(program_action_names)));
     }
     const auto action = static_cast<ProgramAction>(request.action() - 1);
+    if (const auto* const slot = programs_.find_slot(request.name())) {
+      const auto role = slot->loaded()->code->description.control.value_or(Role::admin);
+      if (auto allowed = require_role(call.caller(), role, "controlling this program"); !allowed)
+        return call.finish(allowed);
+    }
     programs_.halt_at_once(request.name(), action);
     kernel_.control.post([this, call, action] { finish_control(call, action); });
   }
@@ -110,13 +174,15 @@ class ProgramService : public Pinned {
 
   Kernel& kernel_;
   ProgramSet& programs_;
+  Deployer& deployer_;
+  StateStore& store_;
   std::vector<Registration> methods_;
 };
 
 }  // namespace
 
-std::unique_ptr<Pinned> serve_programs(Kernel& kernel, ProgramSet& programs) {
-  return std::make_unique<ProgramService>(kernel, programs);
+std::unique_ptr<Pinned> serve_programs(Kernel& kernel, ProgramSet& programs, Deployer& deployer) {
+  return std::make_unique<ProgramService>(kernel, programs, deployer);
 }
 
 }  // namespace polygate

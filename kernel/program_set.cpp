@@ -2,6 +2,8 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
+
 #include "outputs.h"
 #include "polygate/text.h"
 #include "program_messages.h"
@@ -10,18 +12,10 @@ namespace polygate {
 namespace {
 
 // Equals no real fingerprint. The record keeps its source, but is never applied again.
-constexpr std::string_view superseded = "superseded";
+constexpr std::string_view superseded_mark = "superseded";
 
 bool overrides_site(const ProgramRecord& record) {
-  return record.site_fingerprint != superseded && (record.removed || !record.deployed.empty());
-}
-
-std::string first_error(const Diagnostics& diagnostics) {
-  for (const auto& diagnostic : diagnostics) {
-    if (diagnostic.is_error)
-      return fmt::format("line {}: {}", diagnostic.location.line, diagnostic.message);
-  }
-  return {};
+  return record.site_fingerprint != superseded_mark && (record.removed || !record.deployed.empty());
 }
 
 // A program that merely stands by is set going with the values that it has.
@@ -34,13 +28,30 @@ Status start_by_command(ProgramSlot& slot, bool afresh, MonoTime now) {
 
 }  // namespace
 
+std::string first_error(const Diagnostics& diagnostics) {
+  for (const auto& diagnostic : diagnostics) {
+    if (diagnostic.is_error)
+      return fmt::format("line {}: {}", diagnostic.location.line, diagnostic.message);
+  }
+  return {};
+}
+
+ProgramSet::ProgramSet(Kernel& kernel, PluginSet& plugins) : kernel_(kernel), plugins_(plugins) {
+  kernel.retainer.before_writing([this] {
+    for (const auto& slot : slots_) slot->checkpoint();
+  });
+}
+
+void ProgramSet::note_site() {
+  site_fingerprints_.clear();
+  for (const auto& definition : kernel_.site.programs)
+    site_fingerprints_[definition.name] = fingerprint(definition);
+}
+
 Diagnostics ProgramSet::load() {
   const auto& store = kernel_.environment.store;
-  if (!kernel_.environment.simulated()) {
-    for (const auto& definition : kernel_.site.programs) {
-      site_fingerprints_[definition.name] = fingerprint(definition);
-    }
-  }
+  // A fresh simulation has no records to compare them with, and `check` should be quick.
+  if (!kernel_.environment.simulated() || !store.program_names().empty()) note_site();
   Diagnostics diagnostics;
   for (const auto& definition : kernel_.site.programs) load_site_program(definition, diagnostics);
   for (const auto& name : store.program_names()) {
@@ -51,14 +62,28 @@ Diagnostics ProgramSet::load() {
   return diagnostics;
 }
 
+bool ProgramSet::applies(const ProgramRecord& record, const std::string& site_fingerprint) {
+  return overrides_site(record) && record.site_fingerprint == site_fingerprint;
+}
+
 bool ProgramSet::applies(const std::string& name) const {
   const auto record = kernel_.environment.store.program(name);
-  return overrides_site(record) && record.site_fingerprint == site_fingerprint(name);
+  return overrides_site(record) && applies(record, site_fingerprint(name));
+}
+
+ProgramRecord ProgramSet::superseded(ProgramRecord record) {
+  if (overrides_site(record)) record.site_fingerprint = superseded_mark;
+  return record;
 }
 
 std::string ProgramSet::site_fingerprint(const std::string& name) const {
-  const auto found = site_fingerprints_.find(name);
-  return found == site_fingerprints_.end() ? "" : found->second;
+  if (const auto found = site_fingerprints_.find(name); found != site_fingerprints_.end())
+    return found->second;
+  const auto& programs = kernel_.site.programs;
+  const auto found = site_fingerprints_.empty()
+                         ? std::ranges::find(programs, name, &ProgramDefinition::name)
+                         : programs.end();
+  return found == programs.end() ? "" : fingerprint(*found);
 }
 
 // The site's own version is compiled even when a deployed one replaces it, so that a site file
@@ -124,8 +149,7 @@ void ProgramSet::supersede_outdated_records() {
   for (const auto& name : store.program_names()) {
     auto record = store.program(name);
     if (!overrides_site(record) || applies(name)) continue;
-    record.site_fingerprint = superseded;
-    const auto saved = store.save(name, record);
+    const auto saved = store.save(name, superseded(record));
     kernel_.bus.publish(
         name,
         warning_report(fmt::format(
@@ -139,20 +163,35 @@ void ProgramSet::start() {
   kernel_.logic.call([this] {
     const auto now = kernel_.clock.monotonic();
     const auto starting = kernel_.stages.delay_running();
-    for (const auto& slot : slots_) {
-      const auto& definition = slot->loaded()->definition;
-      const auto hold = kernel_.environment.store.program(definition.name).hold;
-      const bool stands_by = slot->loaded()->traits().start_variable.has_value();
-      if (hold == Hold::none && (definition.autostart || stands_by)) slot->start(now);
-      if (hold == Hold::aborted) slot->abort();
-      if (hold == Hold::stopped)
-        kernel_.bus.publish(definition.name, warning_report("stays stopped, as it was told to"));
-    }
+    const auto checkpoints = kernel_.retainer.records(std::string(kernel_source));
+    for (const auto& slot : slots_) start_with_gateway(*slot, checkpoints, now);
   });
+}
+
+void ProgramSet::start_with_gateway(ProgramSlot& slot, const Records& checkpoints, MonoTime now) {
+  const auto& definition = slot.loaded()->definition;
+  const auto hold = kernel_.environment.store.program(definition.name).hold;
+  if (const auto stored = checkpoints.find(checkpoint_key(definition.name));
+      stored != checkpoints.end()) {
+    const bool is_wanted = definition.resume && hold == Hold::none;
+    const auto resumed = is_wanted ? slot.resume(stored->second, now) : Status();
+    if (is_wanted && resumed)
+      return kernel_.bus.publish(definition.name, info_report("resumes where it was"));
+    if (!resumed)
+      kernel_.bus.publish(definition.name, alarm_report("unresumed", "it cannot resume: " +
+                                                                         resumed.error().message));
+    slot.forget_checkpoint();
+  }
+  const bool stands_by = slot.loaded()->traits().start_variable.has_value();
+  if (hold == Hold::none && (definition.autostart || stands_by)) slot.start(now);
+  if (hold == Hold::aborted) slot.abort();
+  if (hold == Hold::stopped)
+    kernel_.bus.publish(definition.name, warning_report("stays stopped, as it was told to"));
 }
 
 void ProgramSet::stop() {
   kernel_.logic.call([this] {
+    for (const auto& slot : slots_) slot->checkpoint();
     for (const auto& slot : slots_) slot->stop();
   });
 }
@@ -180,43 +219,6 @@ ProgramSlot& ProgramSet::install(std::shared_ptr<const LoadedProgram> program, b
   return *slot;
 }
 
-Result<Diagnostics> ProgramSet::deploy(ProgramDefinition definition) {
-  const auto name = definition.name;
-  const auto options = definition.options;
-  const auto previous = find(name);
-  Diagnostics diagnostics;
-  const auto program = load_program(std::move(definition), plugins_, kernel_.site, diagnostics);
-  append(diagnostics, options.take_diagnostics());
-  if (program) {
-    append(diagnostics, kernel_.logic.call([&] {
-      return check_shared_outputs(programs(), kernel_.site, kernel_.tags, program);
-    }));
-  }
-  if (has_errors(diagnostics)) {
-    kernel_.bus.publish(name, warning_report("a deploy was refused: " + first_error(diagnostics)));
-    return diagnostics;
-  }
-  if (const auto room = check_room(*program); !room) return failure(room.error());
-
-  auto& store = kernel_.environment.store;
-  const ProgramRecord record{
-      .site_fingerprint = site_fingerprint(name),
-      .deployed = serialize(program->definition),
-      .hold = this->definition(name) ? store.program(name).hold : Hold::none};
-  if (const auto saved = store.save(name, record); !saved) return failure(saved.error());
-
-  kernel_.logic.call([&] {
-    const bool was_halted = previous && by_name_.at(name)->halted();
-    auto& slot = install(program, true);
-    if (record.hold == Hold::none && !was_halted) slot.start(kernel_.clock.monotonic());
-    if (record.hold == Hold::aborted) slot.abort();
-    append(diagnostics, check_points(*program, kernel_.tags));
-  });
-  if (unloadable_.erase(name) > 0) kernel_.bus.clear_alarm(name, "unloadable");
-  kernel_.bus.publish(name, info_report("deployed from " + program->definition.file_name));
-  return diagnostics;
-}
-
 void ProgramSet::halt_at_once(const std::string& name, ProgramAction action) {
   const auto found = by_name_.find(name);
   if (found == by_name_.end()) return;
@@ -230,6 +232,10 @@ Status ProgramSet::command(const std::string& name, ProgramAction action) {
   ProgramSlot& target = **found;
   Status started;
   const auto saved = save_hold(name, kernel_.logic.call([&] {
+    if (target.loaded()->definition.resume && (action != ProgramAction::start || target.halted())) {
+      target.forget_checkpoint();
+      kernel_.logic.post([this] { kernel_.retainer.sync(nullptr); });
+    }
     if (action == ProgramAction::abort) return target.abort() ? Hold::aborted : Hold::stopped;
     if (action == ProgramAction::stop) {
       target.stop();
@@ -260,12 +266,9 @@ Status ProgramSet::remove(const std::string& name) {
     return saved;
   }
   kernel_.logic.call([&] {
-    halt_at_once(name, ProgramAction::stop);
-    uninstall(name);
+    take_out(name);
     kernel_.retainer.forget(name + "/");
   });
-  unloadable_.erase(name);
-  kernel_.bus.clear_alarm(name, "");
   return {};
 }
 
@@ -297,20 +300,33 @@ std::vector<std::shared_ptr<const LoadedProgram>> ProgramSet::programs() const {
 Result<ProgramSummary> ProgramSet::summary(const std::string& name) const {
   const auto found = slot(name);
   if (!found) return failure(found.error());
-  return kernel_.logic.call([&] { return (*found)->summary(); });
+  return with_record(kernel_.logic.call([&] { return (*found)->summary(); }));
 }
 
 std::vector<ProgramSummary> ProgramSet::summaries() const {
-  return kernel_.logic.call([this] {
-    std::vector<ProgramSummary> summaries;
-    summaries.reserve(slots_.size());
+  std::vector<ProgramSummary> summaries;
+  summaries.reserve(slots_.size());
+  kernel_.logic.call([&] {
     for (const auto& slot : slots_) summaries.push_back(slot->summary());
-    for (const auto& [name, broken] : unloadable_) {
-      summaries.push_back({name, broken.definition.dialect, ProgramState::faulted, broken.reason,
-                           broken.definition.period.value_or(Duration()), true});
-    }
-    return summaries;
   });
+  for (const auto& [name, broken] : unloadable_) {
+    summaries.push_back({name, broken.definition.dialect, ProgramState::faulted, broken.reason,
+                         broken.definition.period.value_or(Duration()), true});
+  }
+  for (auto& summary : summaries) summary = with_record(std::move(summary));
+  return summaries;
+}
+
+ProgramSummary ProgramSet::with_record(ProgramSummary summary) const {
+  const auto record = kernel_.environment.store.program(summary.name);
+  summary.version = record.version;
+  summary.on_probation = record.probation != Duration();
+  return summary;
+}
+
+ProgramSlot* ProgramSet::find_slot(const std::string& name) const {
+  const auto found = by_name_.find(name);
+  return found == by_name_.end() ? nullptr : found->second;
 }
 
 }  // namespace polygate

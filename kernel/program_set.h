@@ -15,12 +15,17 @@ enum class ProgramAction : std::uint8_t { start, stop, restart, abort };
 inline constexpr std::array<std::string_view, 4> program_action_names = {"start", "stop", "restart",
                                                                          "abort"};
 
+/// "line 3: ...", or nothing.
+std::string first_error(const Diagnostics& diagnostics);
+/// FAILED_PRECONDITION, if any plan has an obstacle.
+Status check_obstacles(const std::vector<ChangePlan>& plans);
+
 /// The programs of a gateway: those of the site file, with what was deployed, removed and stopped
 /// laid over them. It belongs to the control loop, which compiles and stores, and reaches the logic
 /// thread only to swap a program in between two scans.
 class ProgramSet {
  public:
-  ProgramSet(Kernel& kernel, PluginSet& plugins) : kernel_(kernel), plugins_(plugins) {}
+  ProgramSet(Kernel& kernel, PluginSet& plugins);
 
   /// Returns what is wrong with the site's programs. A deployed program that no longer loads
   /// raises an alarm instead, so that it cannot keep the others from running.
@@ -28,9 +33,6 @@ class ProgramSet {
   void start();
   void stop();
 
-  /// Returns the diagnostics; nothing has changed if there is an error among them. A program that
-  /// was stopped or aborted by command stays so.
-  Result<Diagnostics> deploy(ProgramDefinition definition);
   Status command(const std::string& name, ProgramAction action);
   /// The part of a stop or an abort that must not wait for the disk or the compiler. Unlike all
   /// else here, it is called on the logic thread; command() follows.
@@ -45,19 +47,55 @@ class ProgramSet {
   const ProgramDefinition* definition(const std::string& name) const;
   Result<ProgramSummary> summary(const std::string& name) const;
   std::vector<ProgramSummary> summaries() const;
+  /// Null if there is none. The logic thread may call it too.
+  ProgramSlot* find_slot(const std::string& name) const;
+
+  // For those who change programs. In program_swap.cpp.
+
+  struct Replacement {
+    std::shared_ptr<const LoadedProgram> program;
+    bool deployed = true;
+    bool cold = false;
+    /// If it has faulted and can, it goes on from there.
+    bool recovers = false;
+  };
+  /// What swap() would do now.
+  Result<std::vector<ChangePlan>> plan(const std::vector<Replacement>& replacements);
+  /// All between the same two scans, and straight after `first`; or, with an error, none. A program
+  /// that was stopped or aborted by command stays so.
+  Result<std::vector<ChangePlan>> swap(const std::vector<Replacement>& replacements,
+                                       const Executor::Task& first = nullptr);
+  /// On the logic thread, in `first`. Its retained values stay.
+  void take_out(const std::string& name);
+  void claim_outputs();
+
+  Status check_room(const LoadedProgram& program) const;
+  std::string site_fingerprint(const std::string& name) const;
+  /// The kernel's site has changed.
+  void note_site();
+  /// Whether the record says that the program was deployed or removed, and the site's program of
+  /// that name, with this fingerprint, has not changed since.
+  static bool applies(const ProgramRecord& record, const std::string& site_fingerprint);
+  /// The record without a deploy or a removal that the site has overtaken.
+  static ProgramRecord superseded(ProgramRecord record);
 
  private:
   Result<ProgramSlot*> slot(const std::string& name) const;
-  Status check_room(const LoadedProgram& program) const;
+  Result<std::vector<ChangePlan>> when_at_rest(
+      const std::vector<Replacement>& replacements,
+      const std::function<Status(const std::vector<ChangePlan>&, const std::vector<Snapshot>&)>&
+          then);
+  ChangePlan plan_for(const Replacement& replacement, Snapshot& snapshot) const;
+  void start_afresh(const Replacement& replacement);
+  void start_with_gateway(ProgramSlot& slot, const Records& checkpoints, MonoTime now);
+  ProgramSummary with_record(ProgramSummary summary) const;
   ProgramSlot& install(std::shared_ptr<const LoadedProgram> program, bool deployed);
   void load_site_program(const ProgramDefinition& definition, Diagnostics& diagnostics);
   void load_deployed(const std::string& name, const ProgramRecord& record);
   void note_unloadable(const ProgramDefinition& definition, const std::string& reason);
   void unload_deployed_rivals();
   void uninstall(const std::string& name);
-  /// Whether the program was deployed or removed, and the site file has not changed it since.
   bool applies(const std::string& name) const;
-  std::string site_fingerprint(const std::string& name) const;
   void supersede_outdated_records();
   Status save_hold(const std::string& name, Hold hold);
 

@@ -29,16 +29,6 @@ std::uint64_t seed_from(std::string_view name) {
 
 }  // namespace
 
-template <class Work>
-void ProgramSlot::contain(const Work& work) {
-  try {
-    work();
-  } catch (...) {
-    report(fault_report("the runtime failed: " + describe_current_exception()));
-    halt(Phase::crashed);
-  }
-}
-
 ProgramSlot::ProgramSlot(Kernel& kernel)
     : kernel_(kernel), timer_(kernel.logic.make_timer([this] { on_timer(); })) {
   for (std::size_t type = 0; type < scratch_.size(); ++type) {
@@ -46,10 +36,15 @@ ProgramSlot::ProgramSlot(Kernel& kernel)
   }
 }
 
-ProgramSlot::~ProgramSlot() { halt(Phase::halted); }
+ProgramSlot::~ProgramSlot() {
+  halt(Phase::halted);
+  if (debugger_) debugger_->note_detached();
+}
 
 void ProgramSlot::install(std::shared_ptr<const LoadedProgram> program, bool deployed) {
   retire();
+  if (debugger_) std::exchange(debugger_, nullptr)->note_detached();
+  notice_fault_ = nullptr;
   tags_.reset();
   loaded_ = std::move(program);
   deployed_ = deployed;
@@ -57,8 +52,13 @@ void ProgramSlot::install(std::shared_ptr<const LoadedProgram> program, bool dep
   for (const auto& tag : loaded_->point_tags) points_.push_back(kernel_.tags.resolve(tag));
   instantiate();
   define_tags();
+  set_write_roles();
+  claim_outputs();
+}
+
+void ProgramSlot::claim_outputs() {
   auto outputs = outputs_of(*loaded_, kernel_.site, kernel_.tags);
-  was_running_ = outputs.empty() ? std::nullopt : std::optional(false);
+  was_running_ = outputs.empty() ? std::nullopt : std::optional(is_running());
   drives_outputs_ = {};
   drives_outputs_ = kernel_.safe_values.add_driver(*this, std::move(outputs));
   kernel_.safe_values.review_soon();
@@ -84,8 +84,25 @@ void ProgramSlot::define_tags() {
   tags_->define({.name = names.back(), .type = ValueType::text, .kind = TagKind::variable}).value();
 }
 
+// A variable may be listed more than once, and then the lowest role will do.
+void ProgramSlot::set_write_roles() {
+  std::map<std::string_view, Role> roles;
+  for (const auto& section : loaded_->code->description.sections) {
+    for (const auto& group : section.groups) {
+      for (const auto& item : group.items) {
+        if (!item.write && section.layout != ProgramDescription::Layout::user_fields) continue;
+        const auto role = item.write.value_or(Role::admin);
+        auto& lowest = roles.try_emplace(item.variable, role).first->second;
+        lowest = std::min(lowest, role);
+      }
+    }
+  }
+  for (const auto& [variable, role] : roles)
+    kernel_.tags.set_write_role(kernel_.tags.resolve(fmt::format("{}/{}", name(), variable)), role);
+}
+
 void ProgramSlot::instantiate() {
-  was_started_ = false;
+  was_started_ = has_state_ = is_traced_ = has_had_faulty_lines_ = false;
   figures_ = {};
   fault_.clear();
   touched_ = clock().wall();
@@ -104,6 +121,7 @@ void ProgramSlot::instantiate() {
       }
     }
   });
+  update_tracing();
 }
 
 void ProgramSlot::finish_abort() {
@@ -130,6 +148,8 @@ void ProgramSlot::halt(Phase next) {
   wake_.reset();
   timer_->cancel();
   starting_ = {};
+  checkpoint_due_.reset();
+  if (std::exchange(hold_, HeldBy::nobody) == HeldBy::debugger) debugger_->note_pause(false);
   if (was_live) contain([this] { program_->halt(); });
 }
 
@@ -177,6 +197,7 @@ bool ProgramSlot::abort() {
     return false;
   }
   scans_owed_ = phase_ == Phase::preempted ? 2 : 1;
+  run_on();
   return true;
 }
 
@@ -189,7 +210,7 @@ ProgramSummary ProgramSlot::summary() const {
   return {name(),   loaded_->definition.dialect,
           state(),  state() == ProgramState::faulted ? fault_ : "",
           period(), deployed_,
-          figures_};
+          figures_, is_paused()};
 }
 
 // A program that starts afresh does not know what it had raised, and needs some scans to find out.
@@ -205,9 +226,12 @@ void ProgramSlot::on_timer() {
     }
     starting_ = {};
   }
+  keep_forces();
   contain([this] { scan(); });
+  keep_forces();
   publish();
   tags_->set_placeholders(0);
+  after_turn();
 }
 
 bool ProgramSlot::points_are_ready() const {
@@ -226,6 +250,7 @@ void ProgramSlot::scan() {
     figures_.greatest_lateness = std::max(figures_.greatest_lateness, began - due_);
   }
   phase_ = Phase::periodic;
+  has_state_ = true;
   const auto result = program_->scan(loaded_->definition.budget);
 
   const auto ended = clock().monotonic();
@@ -237,11 +262,13 @@ void ProgramSlot::scan() {
 
 void ProgramSlot::schedule(ScanResult::Next next, MonoTime now) {
   if (next == ScanResult::Next::resume) {
-    ++figures_.preempted;
     phase_ = Phase::preempted;
+    if (hold_ != HeldBy::nobody) return;
+    ++figures_.preempted;
     return timer_->set(now + std::min(period(), short_pause));
   }
   ++figures_.scans;
+  hold_ = HeldBy::nobody;
   if (scans_owed_ > 0) --scans_owed_;
   if (next == ScanResult::Next::idle) {
     phase_ = Phase::idle;
@@ -273,6 +300,7 @@ void ProgramSlot::publish() {
   tags_->refresh_watched();
   if (was_running_ && std::exchange(*was_running_, is_running()) != is_running())
     kernel_.safe_values.note_change(*this);
+  if (notice_fault_ && state() == ProgramState::faulted) note_fault();
 }
 
 void ProgramSlot::refresh(std::size_t index) {
@@ -297,8 +325,12 @@ void ProgramSlot::write(std::size_t index, const Value& value, WriteDone done) {
 }
 
 void ProgramSlot::report(const Report& report) {
-  if (report.kind == EventKind::fault) fault_ = report.text;
   kernel_.bus.publish(name(), report);
+  if (report.kind != EventKind::fault) return;
+  fault_ = report.text;
+  if (std::ranges::count(report.fields, "line", &Report::Field::name) == 0) return;
+  has_had_faulty_lines_ = true;
+  if (notice_fault_ && notices_lines_) note_fault();
 }
 
 // SplitMix64: eight bytes of state, and the same numbers on every machine.

@@ -30,12 +30,38 @@ struct ProgramSummary {
   Duration period{};
   bool deployed = false;
   ScanFigures figures;
+  bool paused = false;
+  std::int64_t version = 0;
+  bool on_probation = false;
+};
+
+/// What a change does to one program.
+struct ChangePlan {
+  std::string program;
+  /// Why it starts from its beginning. Empty if it goes on.
+  std::string afresh;
+  Carryover carryover;
+};
+
+/// Among the kernel's records in the state file.
+std::string checkpoint_key(const std::string& program);
+
+/// Decides where a program pauses.
+class Debugger : public Tracer {
+ public:
+  /// It has paused, or runs on.
+  virtual void note_pause(bool is_paused) = 0;
+  /// The program has been replaced or removed, and knows the debugger no more.
+  virtual void note_detached() = 0;
 };
 
 /// The place of one program in a gateway: it schedules the program, publishes its variables and
 /// contains its failures. The slot stays while the program is restarted or replaced, so the order
 /// of scans stays too. It belongs to the logic thread.
-class ProgramSlot final : private ProgramContext, private TagOwner, private SafeValues::Driver {
+class ProgramSlot final : private ProgramContext,
+                          private TagOwner,
+                          private SafeValues::Driver,
+                          private Tracer {
  public:
   explicit ProgramSlot(Kernel& kernel);
   ~ProgramSlot() override;
@@ -62,9 +88,46 @@ class ProgramSlot final : private ProgramContext, private TagOwner, private Safe
   bool halted() const { return phase_ == Phase::halted; }
   bool aborting() const { return scans_owed_ > 0; }
   ProgramSummary summary() const;
+  /// After a change of the site's [outputs].
+  void claim_outputs();
+
+  // The rest is in slot_online.cpp.
+
+  /// Why a new version could only start afresh; empty if it can go on from here.
+  std::string_view lacks_state_for(const LoadedProgram& next) const;
+  /// Why it cannot be captured yet; empty if it can. It then runs only as far as its next chance,
+  /// and stays there until end_rest().
+  std::string_view come_to_rest();
+  void end_rest();
+  /// With the monotonic clock's present time as its origin.
+  Snapshot capture();
+  /// Like install() and start(), except that the new version goes on in step from the snapshot.
+  void replace(std::shared_ptr<const LoadedProgram> program, bool deployed,
+               const Snapshot& snapshot, bool recovers);
+  /// Like start(). Fails, and does nothing, if the stored snapshot does not fit the program.
+  Status resume(const std::string& stored, MonoTime first_scan);
+  /// Saves a snapshot, if the program is to resume. If it is busy, that happens at its next chance.
+  void checkpoint();
+  void forget_checkpoint();
+
+  /// Null ends the debugging, and the program runs on.
+  void debug(Debugger* debugger);
+  bool is_debugged() const { return debugger_ != nullptr; }
+  bool is_paused() const { return hold_ == HeldBy::debugger; }
+  void run_on();
+  /// Null if its dialect has none of this, or if it has crashed.
+  OnlineProgram* online() const {
+    return phase_ == Phase::crashed ? nullptr : dynamic_cast<OnlineProgram*>(program_.get());
+  }
+
+  /// `notice` gets the first fault from now on: that of the program, or with `of_lines` also one of
+  /// a single statement.
+  void watch_for_fault(std::function<void(const std::string&)> notice, bool of_lines);
+  bool has_had_faulty_lines() const { return has_had_faulty_lines_; }
 
  private:
   enum class Phase : std::uint8_t { halted, awaiting_points, periodic, preempted, idle, crashed };
+  enum class HeldBy : std::uint8_t { nobody, rest, debugger };
 
   const std::string& name() const override { return loaded_->definition.name; }
   Duration period() const override { return loaded_->period; }
@@ -90,7 +153,16 @@ class ProgramSlot final : private ProgramContext, private TagOwner, private Safe
   void write(std::size_t index, const Value& value, WriteDone done) override;
   void refresh(std::size_t index) override;
 
+  bool stops_at(const Statement& statement) override;
+  void update_tracing();
+  void after_turn();
+  void save_checkpoint(std::optional<std::string> bytes);
+  void note_fault();
+  void keep_forces();
+  void keep_force(std::size_t index, const Value& forced);
+
   void define_tags();
+  void set_write_roles();
   void instantiate();
   void retire();
   void finish_abort();
@@ -129,6 +201,19 @@ class ProgramSlot final : private ProgramContext, private TagOwner, private Safe
   std::string fault_;
   ScanFigures figures_;
 
+  /// It has been scanned, or has taken over from another.
+  bool has_state_ = false;
+  HeldBy hold_ = HeldBy::nobody;
+  Debugger* debugger_ = nullptr;
+  bool seeks_rest_ = false;
+  bool is_traced_ = false;
+  /// Since when one has been due, and a digest of the latest.
+  std::optional<MonoTime> checkpoint_due_;
+  std::size_t checkpoint_hash_ = 0;
+  std::function<void(const std::string&)> notice_fault_;
+  bool notices_lines_ = false;
+  bool has_had_faulty_lines_ = false;
+
   /// When the variables last had a chance to change.
   WallTime touched_;
   /// One of each type, so that reading a text variable reuses its storage.
@@ -138,5 +223,15 @@ class ProgramSlot final : private ProgramContext, private TagOwner, private Safe
   std::unique_ptr<Program> program_;
   std::unique_ptr<TagGroup> tags_;
 };
+
+template <class Work>
+void ProgramSlot::contain(const Work& work) {
+  try {
+    work();
+  } catch (...) {
+    report(fault_report("the runtime failed: " + describe_current_exception()));
+    halt(Phase::crashed);
+  }
+}
 
 }  // namespace polygate

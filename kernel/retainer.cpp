@@ -34,7 +34,7 @@ std::optional<Value> Retainer::saved(const std::string& tag, ValueType type) {
 
 void Retainer::collect(TagId id) {
   const auto& name = tags_.spec(id).name;
-  const auto& value = tags_.read(id).value;
+  const auto& value = tags_.unforced(id).value;
   const auto [entry, is_new] = latest_.try_emplace(name, value);
   if (!is_new && same_value(entry->second, value)) return;
   entry->second = value;
@@ -43,6 +43,7 @@ void Retainer::collect(TagId id) {
 
 void Retainer::collect_all() {
   for (const auto id : tags_.retained()) collect(id);
+  if (before_writing_) before_writing_();
 }
 
 void Retainer::forget(const std::string& prefix) {
@@ -60,24 +61,47 @@ void Retainer::save_record(const std::string& plugin, const std::string& key,
   changes_.records[{plugin, key}] = bytes;
 }
 
+Records Retainer::records(const std::string& plugin) {
+  auto records = store_.records(plugin);
+  const std::lock_guard lock(mutex_);
+  for (const auto* changes : {&unwritten_, &handed_over_, &changes_}) {
+    for (const auto& [name, bytes] : changes->records) {
+      if (name.first != plugin) continue;
+      records.erase(name.second);
+      if (bytes) records.emplace(name.second, *bytes);
+    }
+  }
+  return records;
+}
+
 void Retainer::sync(std::function<void(const Status&)> done) {
   collect_all();
-  disk_.post([this, changes = std::exchange(changes_, {}), done = std::move(done)] {
-    const auto written = write(changes);
-    if (done) done(written);
-  });
+  hand_over(std::move(done));
 }
 
 void Retainer::on_interval() {
   timer_->set(clock_.monotonic() + interval_);
   collect_all();
-  if (!changes_.empty() || failing_) sync(nullptr);
+  if (!changes_.empty() || failing_) hand_over(nullptr);
+}
+
+void Retainer::hand_over(std::function<void(const Status&)> done) {
+  {
+    const std::lock_guard lock(mutex_);
+    handed_over_.take_in(std::exchange(changes_, {}));
+  }
+  disk_.post([this, done = std::move(done)] {
+    const auto written = write();
+    if (done) done(written);
+  });
 }
 
 // Changes that could not be written stay, and go with the next ones.
-Status Retainer::write(const RetainedChanges& changes) {
-  for (const auto& [tag, value] : changes.values) unwritten_.values[tag] = value;
-  for (const auto& [name, bytes] : changes.records) unwritten_.records[name] = bytes;
+Status Retainer::write() {
+  std::unique_lock lock(mutex_);
+  auto changes = std::exchange(handed_over_, {});
+  lock.unlock();
+  unwritten_.take_in(std::move(changes));
   if (unwritten_.empty()) return {};
   auto written = store_.save(unwritten_);
   const bool was_failing = failing_.exchange(!written);

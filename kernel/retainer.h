@@ -4,6 +4,8 @@
 #include <memory>
 #include <optional>
 
+#include <mutex>
+
 #include "polygate/bus.h"
 #include "polygate/executor.h"
 #include "state_store.h"
@@ -29,13 +31,20 @@ class Retainer : public Pinned {
   void forget(const std::string& prefix);
   void save_record(const std::string& plugin, const std::string& key,
                    const std::optional<std::string>& bytes);
+  /// With those that are not on disk yet. Only while `disk` is idle, or waits for this thread.
+  Records records(const std::string& plugin);
+  /// The task runs before each write, and may save records.
+  void before_writing(Executor::Task task) { before_writing_ = std::move(task); }
+  /// Notes the value of each retained tag.
+  void collect_all();
+
   /// Writes all that has changed. `done` runs on the `disk` executor.
   void sync(std::function<void(const Status&)> done);
 
  private:
-  void collect_all();
   void on_interval();
-  Status write(const RetainedChanges& changes);
+  void hand_over(std::function<void(const Status&)> done);
+  Status write();
 
   const Clock& clock_;
   Executor& disk_;
@@ -45,6 +54,12 @@ class Retainer : public Pinned {
   Duration interval_{};
   RetainedValues latest_;
   RetainedChanges changes_;
+
+  Executor::Task before_writing_;
+
+  /// On their way to `disk`.
+  std::mutex mutex_;
+  RetainedChanges handed_over_;
 
   // These belong to `disk`.
   StateStore& store_;

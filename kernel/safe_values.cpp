@@ -16,7 +16,8 @@ std::string alarm_name(const TagSpec& tag) { return "unsafe:" + tag.name; }
 
 }  // namespace
 
-SafeValues::SafeValues(const Site& site, const Clock& clock, Executor& logic, Tags& tags, Bus& bus)
+SafeValues::SafeValues(const Site& site, const Clock& clock, Executor& logic, TagTable& tags,
+                       Bus& bus)
     : site_(site),
       clock_(clock),
       tags_(tags),
@@ -27,8 +28,24 @@ SafeValues::SafeValues(const Site& site, const Clock& clock, Executor& logic, Ta
 }
 
 void SafeValues::add(const std::string& tag, const OutputRule& rule) {
-  if (rule.safe)
-    outputs_.emplace(tags_.resolve(tag), Output{*rule.safe, {}, !rule.programs.empty()});
+  if (!rule.safe) return;
+  auto& output = outputs_[tags_.resolve(tag)];
+  if (!same_value(output.safe, *rule.safe)) output.phase = Phase::free;
+  output.safe = *rule.safe;
+  output.had_a_driver = rule.names_programs ? !rule.programs.empty() : output.had_a_driver;
+  output.is_listed = true;
+}
+
+void SafeValues::reconfigure() {
+  for (auto& [tag, output] : outputs_) output.is_listed = false;
+  for (const auto& [tag, rule] : site_.outputs) add(tag, rule);
+  for (auto& [tag, output] : outputs_) {
+    if (output.is_listed) continue;
+    output.had_a_driver = false;
+    output.phase = Phase::free;
+    bus_.clear_alarm(kernel_source, alarm_name(tags_.spec(tag)));
+  }
+  review_soon();
 }
 
 bool SafeValues::Output::is_driven() const {
@@ -79,7 +96,7 @@ void SafeValues::review_soon() {
 
 void SafeValues::note_orphan(const std::string& tag) {
   const auto output = outputs_.find(tags_.resolve(tag));
-  if (output != outputs_.end()) output->second.had_a_driver = true;
+  if (output != outputs_.end()) output->second.had_a_driver = output->second.is_listed;
 }
 
 // At once, since the program may have written the output and ended again before the next review.
@@ -109,6 +126,8 @@ void SafeValues::review() {
 
 void SafeValues::write(TagId tag, Output& output) {
   output.phase = Phase::under_way;
+  // Safety wins over a force.
+  tags_.release(tag);
   tags_.write(tag, output.safe,
               [this, tag, &output, number = ++output.writes](const Status& status) {
                 if (output.phase != Phase::under_way || output.writes != number) return;
@@ -133,7 +152,7 @@ std::future<void> SafeValues::finish() {
   finished_ = std::make_unique<std::promise<void>>();
   auto future = finished_->get_future();
   for (auto& [tag, output] : outputs_) {
-    output.had_a_driver = true;
+    output.had_a_driver = output.is_listed;
     output.phase = Phase::due;
   }
   review();
@@ -141,7 +160,9 @@ std::future<void> SafeValues::finish() {
 }
 
 void SafeValues::check_finished() {
-  const auto is_done = [](const auto& entry) { return entry.second.phase == Phase::done; };
+  const auto is_done = [](const auto& entry) {
+    return entry.second.phase == Phase::done || !entry.second.is_listed;
+  };
   if (finished_ && std::ranges::all_of(outputs_, is_done))
     std::exchange(finished_, {})->set_value();
 }

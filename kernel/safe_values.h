@@ -5,6 +5,7 @@
 #include <set>
 
 #include "site.h"
+#include "tag_table.h"
 
 namespace polygate {
 
@@ -18,10 +19,12 @@ class SafeValues : public Pinned {
     virtual bool is_running() const = 0;
   };
 
-  SafeValues(const Site& site, const Clock& clock, Executor& logic, Tags& tags, Bus& bus);
+  SafeValues(const Site& site, const Clock& clock, Executor& logic, TagTable& tags, Bus& bus);
 
   /// Once the site has loaded: reports the outputs whose tags cannot take what the site says.
   void check() const;
+  /// The site has changed. Each driver must then be added again.
+  void reconfigure();
   /// Until now programs are starting, and their states mean nothing.
   void start();
   /// Writes every safe value. The future is ready when each write has succeeded.
@@ -46,6 +49,8 @@ class SafeValues : public Pinned {
     Phase phase = Phase::free;
     /// Only the outcome of the latest counts.
     std::uint64_t writes = 0;
+    /// False once it has left the site. It stays here, since writes under way refer to it.
+    bool is_listed = true;
 
     bool is_driven() const;
   };
@@ -59,7 +64,7 @@ class SafeValues : public Pinned {
 
   const Site& site_;
   const Clock& clock_;
-  Tags& tags_;
+  TagTable& tags_;
   Bus& bus_;
   std::map<TagId, Output> outputs_;
   bool started_ = false;

@@ -165,6 +165,7 @@ void add_program(Site& site, const Settings& settings, std::string name) {
                     .value_or(Definition::default_budget),
       .autostart = settings.boolean("autostart").value_or(true),
       .options = settings.table("options"),
+      .resume = settings.boolean("resume").value_or(false),
       .place = settings.location(settings.has("dialect") ? "dialect" : "file")};
   read_bindings(settings.table("bind"), program);
   if (read_source(site, settings, program)) {

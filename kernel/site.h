@@ -45,6 +45,9 @@ struct ProgramDefinition {
   bool autostart = true;
   std::map<std::string, std::string, std::less<>> bind;
   Settings options;
+  bool resume = false;
+  /// Those that came with it, and once it is compiled all that it uses.
+  IncludedFiles includes;
 
   /// Where the program and its bindings were declared. A binding without a place was inherited
   /// from an earlier version.

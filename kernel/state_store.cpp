@@ -7,7 +7,7 @@
 namespace polygate {
 namespace {
 
-constexpr std::array<std::string_view, 2> migrations = {R"sql(
+constexpr std::array<std::string_view, 3> migrations = {R"sql(
   CREATE TABLE retained (
     tag   TEXT PRIMARY KEY,
     value BLOB NOT NULL
@@ -28,7 +28,21 @@ constexpr std::array<std::string_view, 2> migrations = {R"sql(
     bytes  BLOB NOT NULL,
     PRIMARY KEY (plugin, key)
   ) WITHOUT ROWID;
+)sql",
+                                                        R"sql(
+  ALTER TABLE programs ADD version   INTEGER NOT NULL DEFAULT 0;
+  ALTER TABLE programs ADD digest    TEXT NOT NULL DEFAULT '';
+  ALTER TABLE programs ADD probation INTEGER NOT NULL DEFAULT 0;
+  CREATE TABLE versions (
+    name       TEXT NOT NULL,
+    number     INTEGER NOT NULL,
+    about      BLOB NOT NULL,
+    definition BLOB NOT NULL,
+    UNIQUE (name, number)
+  );
 )sql"};
+
+constexpr std::int64_t versions_kept = 20;
 
 Value decode_value(std::string_view bytes) {
   v1::Value message;
@@ -49,11 +63,16 @@ StateStore::StateStore(const std::filesystem::path& path) : database_(path, migr
   while (values.next()) retained_.emplace(values.bytes(0), decode_value(values.bytes(1)));
 
   auto rows = database_.prepare(
-      "SELECT name, site_fingerprint, deployed, removed, hold FROM programs ORDER BY position");
+      "SELECT name, site_fingerprint, deployed, removed, hold, version, digest, probation "
+      "FROM programs ORDER BY position");
   while (rows.next()) {
-    programs_[program_names_.emplace_back(rows.bytes(0))] = {
-        std::string(rows.bytes(1)), std::string(rows.bytes(2)), rows.integer(3) != 0,
-        static_cast<Hold>(rows.integer(4))};
+    programs_[program_names_.emplace_back(rows.bytes(0))] = {std::string(rows.bytes(1)),
+                                                             std::string(rows.bytes(2)),
+                                                             rows.integer(3) != 0,
+                                                             static_cast<Hold>(rows.integer(4)),
+                                                             rows.integer(5),
+                                                             std::string(rows.bytes(6)),
+                                                             Duration(rows.integer(7))};
   }
 }
 
@@ -74,20 +93,11 @@ Result<std::unique_ptr<StateStore>> StateStore::open(const std::filesystem::path
   if (fresh) {
     (*fresh)->damage_ = fmt::format(
         "the state file is damaged ({}) and was kept as {}; deployed, stopped and aborted programs "
-        "and retained values are back to what the site file says, and alarms and trends start "
-        "afresh",
+        "and retained values are back to what the site file says, and alarms, trends and users "
+        "start afresh",
         first.error().message, kept->filename().string());
   }
   return fresh;
-}
-
-Status StateStore::commit(const std::function<void()>& work) {
-  try {
-    database_.transaction(work);
-    return {};
-  } catch (const DatabaseError& error) {
-    return failure(error.error());
-  }
 }
 
 Records StateStore::records(const std::string& plugin) {
@@ -97,24 +107,61 @@ Records StateStore::records(const std::string& plugin) {
   return records;
 }
 
-Status StateStore::save(const RetainedChanges& changes) {
-  auto saved = commit([&] {
-    auto put = database_.prepare("INSERT OR REPLACE INTO retained VALUES (?, ?)");
-    auto drop = database_.prepare("DELETE FROM retained WHERE tag = ?");
-    for (const auto& [tag, value] : changes.values) {
-      (value ? put.with(tag, Blob{to_message(*value).SerializeAsString()}) : drop.with(tag)).run();
-    }
-    put = database_.prepare("INSERT OR REPLACE INTO records VALUES (?, ?, ?)");
-    drop = database_.prepare("DELETE FROM records WHERE plugin = ? AND key = ?");
-    for (const auto& [name, bytes] : changes.records) {
-      const auto& [plugin, key] = name;
-      (bytes ? put.with(plugin, key, Blob{*bytes}) : drop.with(plugin, key)).run();
-    }
-  });
-  if (!saved) return saved;
+void StateStore::write(const RetainedChanges& changes) {
+  auto put = database_.prepare("INSERT OR REPLACE INTO retained VALUES (?, ?)");
+  auto drop = database_.prepare("DELETE FROM retained WHERE tag = ?");
+  for (const auto& [tag, value] : changes.values) {
+    (value ? put.with(tag, Blob{to_message(*value).SerializeAsString()}) : drop.with(tag)).run();
+  }
+  put = database_.prepare("INSERT OR REPLACE INTO records VALUES (?, ?, ?)");
+  drop = database_.prepare("DELETE FROM records WHERE plugin = ? AND key = ?");
+  for (const auto& [name, bytes] : changes.records) {
+    const auto& [plugin, key] = name;
+    (bytes ? put.with(plugin, key, Blob{*bytes}) : drop.with(plugin, key)).run();
+  }
+}
+
+void StateStore::write(const ProgramUpdate& update) {
+  const auto& name = update.name;
+  const auto& record = update.record;
+  database_
+      .prepare(
+          "INSERT INTO programs VALUES (NULL, ?1, ?2, ?3, ?4, ?5, ?6, ?7, ?8) ON CONFLICT (name) "
+          "DO UPDATE SET site_fingerprint = ?2, deployed = ?3, removed = ?4, hold = ?5, "
+          "version = ?6, digest = ?7, probation = ?8")
+      .with(name, record.site_fingerprint, Blob{record.deployed},
+            static_cast<std::int64_t>(record.removed), static_cast<std::int64_t>(record.hold),
+            record.version, record.digest, std::int64_t{record.probation.count()})
+      .run();
+  if (update.undone != 0)
+    database_.prepare("DELETE FROM versions WHERE name = ? AND number = ?")
+        .with(name, update.undone)
+        .run();
+  if (!update.version) return;
+  database_.prepare("INSERT OR REPLACE INTO versions VALUES (?, ?, ?, ?)")
+      .with(name, record.version, Blob{update.version->about}, Blob{update.version->definition})
+      .run();
+  database_.prepare("DELETE FROM versions WHERE name = ? AND number <= ? AND number != ?")
+      .with(name, record.version - versions_kept, program(name).version)
+      .run();
+}
+
+Status StateStore::save(const std::vector<ProgramUpdate>& updates, const RetainedChanges& changes) {
+  try {
+    database_.transaction([&] {
+      write(changes);
+      for (const auto& update : updates) write(update);
+    });
+  } catch (const DatabaseError& error) {
+    return failure(error.error());
+  }
   for (const auto& [tag, value] : changes.values) {
     retained_.erase(tag);
     if (value) retained_.emplace(tag, *value);
+  }
+  for (const auto& update : updates) {
+    if (programs_.insert_or_assign(update.name, update.record).second)
+      program_names_.push_back(update.name);
   }
   return {};
 }
@@ -124,18 +171,18 @@ ProgramRecord StateStore::program(const std::string& name) const {
   return found == programs_.end() ? ProgramRecord() : found->second;
 }
 
-Status StateStore::save(const std::string& name, const ProgramRecord& record) {
-  auto saved = commit([&] {
-    database_
-        .prepare(
-            "INSERT INTO programs VALUES (NULL, ?1, ?2, ?3, ?4, ?5) ON CONFLICT (name) DO UPDATE "
-            "SET site_fingerprint = ?2, deployed = ?3, removed = ?4, hold = ?5")
-        .with(name, record.site_fingerprint, Blob{record.deployed},
-              static_cast<std::int64_t>(record.removed), static_cast<std::int64_t>(record.hold))
-        .run();
-  });
-  if (saved && programs_.insert_or_assign(name, record).second) program_names_.push_back(name);
-  return saved;
+std::map<std::int64_t, std::string> StateStore::versions(const std::string& name) {
+  std::map<std::int64_t, std::string> versions;
+  auto rows = database_.prepare("SELECT number, about FROM versions WHERE name = ?");
+  for (rows.with(name); rows.next();) versions.emplace(rows.integer(0), rows.bytes(1));
+  return versions;
+}
+
+std::optional<StoredVersion> StateStore::version(const std::string& name, std::int64_t number) {
+  auto row =
+      database_.prepare("SELECT about, definition FROM versions WHERE name = ? AND number = ?");
+  if (!row.with(name, number).next()) return std::nullopt;
+  return StoredVersion{std::string(row.bytes(0)), std::string(row.bytes(1))};
 }
 
 }  // namespace polygate

@@ -23,6 +23,26 @@ struct ProgramRecord {
   std::string deployed;
   bool removed = false;
   Hold hold = Hold::none;
+  /// The number of the version that runs, and its version_digest().
+  std::int64_t version = 0;
+  std::string digest;
+  /// While it is not zero, a fault rolls that version back.
+  Duration probation{};
+};
+
+/// A serialized v1::ProgramVersion, and a serialized v1::ProgramDefinition.
+struct StoredVersion {
+  std::string about;
+  std::string definition;
+};
+
+struct ProgramUpdate {
+  std::string name;
+  ProgramRecord record;
+  /// To be stored under the record's number.
+  std::optional<StoredVersion> version;
+  /// The number of a version to delete, or 0.
+  std::int64_t undone = 0;
 };
 
 /// Tag name to value.
@@ -35,10 +55,16 @@ struct RetainedChanges {
   std::map<std::pair<std::string, std::string>, std::optional<std::string>> records;
 
   bool empty() const { return values.empty() && records.empty(); }
+  /// The later ones count.
+  void take_in(RetainedChanges later) {
+    later.values.merge(values);
+    later.records.merge(records);
+    *this = std::move(later);
+  }
 };
 
-/// The file state.db, described in docs/state-format.md. All but the records is also held in
-/// memory, and every change is synced before it returns. Use it from one thread at a time.
+/// The file state.db, described in docs/state-format.md. All but records and versions is also held
+/// in memory, and every change is synced before it returns. Use it from one thread at a time.
 class StateStore {
  public:
   /// An empty path gives a store in memory. A damaged file is set aside for a fresh one.
@@ -50,17 +76,27 @@ class StateStore {
   const RetainedValues& retained() const { return retained_; }
   /// Throws DatabaseError.
   Records records(const std::string& plugin);
-  Status save(const RetainedChanges& changes);
+  Status save(const RetainedChanges& changes) { return save({}, changes); }
 
   /// In the order in which they were first saved.
   const std::vector<std::string>& program_names() const { return program_names_; }
   /// An empty record if there is none.
   ProgramRecord program(const std::string& name) const;
-  Status save(const std::string& name, const ProgramRecord& record);
+  Status save(const std::string& name, const ProgramRecord& record) {
+    return save({{name, record}}, {});
+  }
+  /// All or nothing. Of each program the last 20 versions stay, and the one that is replaced.
+  Status save(const std::vector<ProgramUpdate>& updates, const RetainedChanges& changes);
+
+  // These two throw DatabaseError.
+  /// What is said about each, by its number.
+  std::map<std::int64_t, std::string> versions(const std::string& name);
+  std::optional<StoredVersion> version(const std::string& name, std::int64_t number);
 
  private:
   explicit StateStore(const std::filesystem::path& path);
-  Status commit(const std::function<void()>& work);
+  void write(const RetainedChanges& changes);
+  void write(const ProgramUpdate& update);
 
   Database database_;
   RetainedValues retained_;

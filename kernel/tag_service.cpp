@@ -21,13 +21,15 @@ constexpr std::size_t text_per_response = std::size_t{1} << 20U;
 constexpr int patterns_per_watch = 1000;
 constexpr std::size_t longest_pattern = 255;
 
-v1::Tag describe(const TagSpec& spec, const Reading& reading) {
+v1::Tag describe(const Tags& tags, TagId id, const Reading& reading) {
+  const auto& spec = tags.spec(id);
   v1::Tag tag;
   tag.set_name(spec.name);
   tag.set_type(to_message(spec.type));
   tag.set_unit(spec.unit);
   tag.set_writable(spec.writable);
   tag.set_retained(spec.retained);
+  tag.set_forced(tags.is_forced(id));
   *tag.mutable_reading() = to_message(reading);
   return tag;
 }
@@ -55,12 +57,12 @@ class Watch : public Pinned {
     if (call_.congested()) return true;
     v1::WatchTagsResponse response;
     for (const auto& change : changes_) {
-      *response.add_tags() = describe(tags_.spec(change.id), change.reading);
+      *response.add_tags() = describe(tags_, change.id, change.reading);
     }
     for (auto room = tags_per_response - changes_.size();
          room > 0 && bytes_ < text_per_response && !behind_.empty(); --room) {
       const auto id = behind_.extract(behind_.begin()).value();
-      *response.add_tags() = describe(tags_.spec(id), tags_.read(id));
+      *response.add_tags() = describe(tags_, id, tags_.read(id));
       bytes_ += text_bytes(tags_.read(id));
     }
     changes_.clear();
@@ -111,7 +113,7 @@ class TagService : public Pinned {
     const auto id = tags_.lookup(call.request().name());
     if (!id) return call.finish(failure(id.error()));
     v1::GetTagResponse response;
-    *response.mutable_tag() = describe(tags_.spec(*id), tags_.read(*id));
+    *response.mutable_tag() = describe(tags_, *id, tags_.read(*id));
     call.reply(std::move(response));
   }
 
@@ -130,7 +132,7 @@ class TagService : public Pinned {
         response.set_next_page_token(response.tags().rbegin()->name());
         break;
       }
-      *response.add_tags() = describe(tags_.spec(id), tags_.read(id));
+      *response.add_tags() = describe(tags_, id, tags_.read(id));
       bytes += text_bytes(tags_.read(id));
     }
     call.reply(std::move(response));
@@ -141,6 +143,12 @@ class TagService : public Pinned {
     if (!id) return call.finish(failure(id.error()));
     const auto value = from_message(call.request().value());
     if (!value) return call.finish(failure(value.error()));
+    if (auto allowed = require_role(call.caller(), tags_.write_role(*id), "writing this tag");
+        !allowed)
+      return call.finish(allowed);
+    if (tags_.is_forced(*id))
+      return call.finish(
+          failure(ErrorCode::failed_precondition, in_quotes(call.request().name()) + " is forced"));
 
     tags_.write(*id, *value, [this, call, id = *id](const Status& written) {
       if (!written) return call.finish(written);
@@ -153,9 +161,7 @@ class TagService : public Pinned {
     });
   }
 
-  bool is_retained(TagId id) const {
-    return tags_.spec(tags_.find(tags_.spec(id).alias_of).value_or(id)).retained;
-  }
+  bool is_retained(TagId id) const { return tags_.spec(tags_.origin_of(id)).retained; }
 
   void watch(const WatchCall& call) {
     const auto& patterns = call.request().patterns();

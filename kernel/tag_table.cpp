@@ -51,7 +51,8 @@ Status check_tag_name(std::string_view name) {
 
 class TagTable::Group final : public TagGroup {
  public:
-  Group(TagTable& table, TagOwner* owner) : table_(table), owner_(owner) {}
+  Group(TagTable& table, TagOwner* owner, const void* maker)
+      : table_(table), owner_(owner), maker_(maker) {}
   ~Group() override {
     for (const auto id : ids_) table_.remove(id);
   }
@@ -81,7 +82,11 @@ class TagTable::Group final : public TagGroup {
   }
 
   void set_quality(std::size_t index, Quality quality, WallTime time) override {
-    table_.change(ids_[index], table_.at(ids_[index]).reading.value, quality, time);
+    const auto id = ids_[index];
+    const auto force = table_.forced_.find(id);
+    const auto& reading =
+        force == table_.forced_.end() ? table_.at(id).reading : force->second.actual;
+    table_.change(id, reading.value, quality, time);
   }
 
   void refresh_watched() override {
@@ -105,19 +110,48 @@ class TagTable::Group final : public TagGroup {
   void unwatch(std::size_t index) { std::erase(watched_, index); }
 
   TagOwner& owner() const { return *owner_; }
+  const void* maker() const { return maker_; }
   std::size_t size() const { return ids_.size(); }
 
  private:
   TagTable& table_;
   TagOwner* owner_;
+  const void* maker_;
   std::vector<TagId> ids_;
   /// Indexes of the variables that have a subscriber, in order.
   std::vector<std::size_t> watched_;
   std::size_t placeholders_ = 0;
 };
 
-std::unique_ptr<TagGroup> TagTable::make_group(TagOwner* owner) {
-  return std::make_unique<Group>(*this, owner);
+std::unique_ptr<TagGroup> TagTable::make_group(TagOwner* owner, const void* maker) {
+  return std::make_unique<Group>(*this, owner, maker);
+}
+
+std::size_t TagTable::index_in(const TagGroup& group, TagId id) const {
+  return at(id).group == &group ? at(id).index : SIZE_MAX;
+}
+
+void TagTable::begin_bridge(const void* maker) {
+  for (auto& [name, id] : by_name_) {
+    Tag& tag = at(id);
+    if (!exists(id) || tag.group->maker() != maker || tag.spec.kind != TagKind::device) continue;
+    if (!unforced(id).usable()) continue;
+    change(id, Value(unforced(id).value), Quality::stale, clock_.wall());
+    tag.bridge = Tag::Bridge::leaving;
+  }
+}
+
+void TagTable::cancel_bridges() {
+  for (auto& tag : tags_) {
+    if (tag.bridge == Tag::Bridge::leaving) tag.bridge = Tag::Bridge::arriving;
+  }
+}
+
+void TagTable::end_bridges() {
+  for (auto& [name, id] : by_name_) {
+    if (std::exchange(at(id).bridge, Tag::Bridge::none) != Tag::Bridge::none && exists(id))
+      change(id, Value(unforced(id).value), Quality::bad, clock_.wall());
+  }
 }
 
 TagId TagTable::resolve(std::string_view name) {
@@ -187,6 +221,9 @@ Result<TagId> TagTable::define(Group& group, std::size_t index, TagSpec spec) {
   if (auto room = check_room({&spec.name, 1}, nullptr); !room) return failure(room.error());
   const auto id = resolve(spec.name);
   Tag& tag = at(id);
+  const auto before = tag.reading;
+  const bool is_alike = tag.spec.type == spec.type && tag.spec.kind == spec.kind;
+  tag.write_role.reset();
   tag.awaits_first_poll = spec.kind == TagKind::device && !simulated_;
   tag.reading = {spec.initial.value_or(zero_of(spec.type)),
                  tag.awaits_first_poll ? Quality::bad : Quality::good, clock_.wall()};
@@ -196,7 +233,27 @@ Result<TagId> TagTable::define(Group& group, std::size_t index, TagSpec spec) {
   if (spec.retained) retained_.insert(id);
   tag.spec = std::move(spec);
   ++size_;
+  take_over(id, before, is_alike);
   return id;
+}
+
+// From an earlier tag of that name.
+void TagTable::take_over(TagId id, const Reading& before, bool is_alike) {
+  Tag& tag = at(id);
+  if (!is_alike) forced_.erase(id);
+  const auto force = forced_.find(id);
+  const bool is_bridged =
+      std::exchange(tag.bridge, Tag::Bridge::none) == Tag::Bridge::leaving && is_alike;
+  if (is_bridged) {
+    tag.bridge = Tag::Bridge::arriving;
+    tag.awaits_first_poll = false;
+    tag.reading = {force == forced_.end() ? before.value : force->second.actual.value,
+                   Quality::stale, before.time};
+  }
+  if (force == forced_.end() || tag.spec.kind == TagKind::variable) return;
+  tag.awaits_first_poll = false;
+  force->second.actual =
+      std::exchange(tag.reading, {force->second.value, Quality::good, before.time});
 }
 
 void TagTable::remove(TagId id) {
@@ -219,6 +276,12 @@ const Reading& TagTable::read(TagId id) {
 
 void TagTable::change(TagId id, const Value& value, Quality quality, WallTime time) {
   Tag& tag = at(id);
+  if (tag.bridge == Tag::Bridge::leaving) return;
+  if (quality != Quality::stale) tag.bridge = Tag::Bridge::none;
+  if (!forced_.empty() && tag.spec.kind != TagKind::variable && forced_.contains(id)) {
+    forced_.at(id).actual = {value, quality, time};
+    return;
+  }
   const bool first = std::exchange(tag.awaits_first_poll, false);
   if (!first && quality == tag.reading.quality && same_value(value, tag.reading.value)) return;
   tag.reading.value = value;
@@ -258,7 +321,23 @@ Result<Value> TagTable::fit(TagId id, const Value& value) const {
                  fmt::format("the tag {} is read-only", in_quotes(tag.spec.name)));
 }
 
+void TagTable::show(TagId id, const Reading& reading) {
+  Tag& tag = at(id);
+  tag.awaits_first_poll = false;
+  tag.reading = reading;
+  for (auto* subscription : tag.subscriptions) notify(*subscription, id);
+}
+
 void TagTable::write(TagId id, const Value& value, WriteDone done) {
+  const bool is_held = is_forced(id) && (spec(id).kind == TagKind::variable || is_output(id));
+  if (!is_held) return write_through(id, value, std::move(done));
+  auto fitted = fit(id, value);
+  if (!fitted) return done(failure(fitted.error()));
+  if (is_output(id)) forced_.at(id).wanted = std::move(*fitted);
+  done({});
+}
+
+void TagTable::write_through(TagId id, const Value& value, WriteDone done) {
   Tag& tag = at(id);
   const auto fitted = fit(id, value);
   if (!fitted) return done(failure(fitted.error()));

@@ -6,6 +6,7 @@
 #include <set>
 #include <vector>
 
+#include "polygate/bus.h"
 #include "polygate/tags.h"
 
 namespace polygate {
@@ -19,7 +20,9 @@ class TagTable final : public Tags {
   TagTable(const Clock& clock, std::size_t limit, bool simulated)
       : clock_(clock), limit_(limit), simulated_(simulated) {}
 
-  std::unique_ptr<TagGroup> make_group(TagOwner* owner) override;
+  std::unique_ptr<TagGroup> make_group(TagOwner* owner) override {
+    return make_group(owner, nullptr);
+  }
   TagId resolve(std::string_view name) override;
   std::optional<TagId> find(std::string_view name) const override;
   bool exists(TagId id) const override { return at(id).group != nullptr; }
@@ -37,6 +40,9 @@ class TagTable final : public Tags {
   bool awaits_first_poll(TagId id) const override { return exists(id) && at(id).awaits_first_poll; }
   Registration subscribe_meant(std::vector<std::string> patterns, ChangeHandler handler) override;
   Result<Value> fit(TagId id, const Value& value) const override;
+  bool is_forced(TagId id) const override {
+    return !forced_.empty() && forced_.contains(origin_of(id));
+  }
 
   /// Hands the changes since the last call to their subscribers, as one batch each.
   void publish() {
@@ -55,6 +61,49 @@ class TagTable final : public Tags {
 
   /// Plays the field in a simulation: sets a point or a memory tag as its device would.
   Status impose(TagId id, const Value& value, Quality quality, std::optional<WallTime> time = {});
+
+  /// SIZE_MAX if the tag is not of that group.
+  std::size_t index_in(const TagGroup& group, TagId id) const;
+  /// The tag that an alias stands for; any other is its own.
+  TagId origin_of(TagId id) const { return find(spec(id).alias_of).value_or(id); }
+  /// What a caller through a door needs, beyond the role of the method.
+  void set_write_role(TagId id, Role role) { at(id).write_role = role; }
+  Role write_role(TagId id) const {
+    return at(id).write_role.value_or(at(origin_of(id)).write_role.value_or(Role::viewer));
+  }
+
+  // In tag_forces.cpp. A force outlives the replacement of its tag by one of the same type. Whoever
+  // owns a forced variable must keep it at its value.
+
+  struct Force {
+    Value value;
+    /// What the owner says.
+    Reading actual;
+    /// For an output: what it is to get when the force ends.
+    std::optional<Value> wanted;
+  };
+  /// Returns the value in the tag's type, or why the tag cannot be forced to it.
+  Result<Value> fit_force(TagId id, const Value& value) const;
+  void force(TagId id, const Value& value);
+  /// Returns Force::wanted.
+  std::optional<Value> release(TagId id);
+  const std::map<TagId, Force>& forces() const { return forced_; }
+  const Reading& unforced(TagId id);
+  /// Like write(), but it reaches the owner of a forced tag too.
+  void write_through(TagId id, const Value& value, WriteDone done);
+  bool is_output(TagId id) const {
+    return spec(id).kind == TagKind::device && spec(id).writable && !simulated_;
+  }
+
+  // While a driver is replaced, its good points keep their values, as stale.
+
+  /// `maker` stands for the plugin.
+  std::unique_ptr<TagGroup> make_group(TagOwner* owner, const void* maker);
+  void begin_bridge(const void* maker);
+  /// The driver stays after all.
+  void cancel_bridges();
+  /// Points that have not been updated since become bad.
+  void end_bridges();
 
  private:
   class Group;
@@ -79,6 +128,9 @@ class TagTable final : public Tags {
     std::uint32_t writes_under_way = 0;
     bool last_write_failed = false;
     bool awaits_first_poll = false;
+    /// The old owner is ignored while it is `leaving`, and the new one has yet to update it.
+    enum class Bridge : std::uint8_t { none, leaving, arriving } bridge = Bridge::none;
+    std::optional<Role> write_role;
     std::vector<Subscription*> subscriptions;
   };
 
@@ -89,6 +141,8 @@ class TagTable final : public Tags {
   Result<TagId> define(Group& group, std::size_t index, TagSpec spec);
   void remove(TagId id);
   void change(TagId id, const Value& value, Quality quality, WallTime time);
+  void show(TagId id, const Reading& reading);
+  void take_over(TagId id, const Reading& before, bool is_alike);
   Result<Value> fit_type(TagId id, const Value& value) const;
 
   Registration add(Subscription wanted);
@@ -105,6 +159,7 @@ class TagTable final : public Tags {
   std::deque<Tag> tags_;
   std::map<std::string, TagId, std::less<>> by_name_;
   std::set<TagId> retained_;
+  std::map<TagId, Force> forced_;
   std::size_t size_ = 0;
 
   std::list<Subscription> subscriptions_;

@@ -1,6 +1,6 @@
 add_library(polygate_sdk SHARED
-  database.cpp decoding.cpp diagnostics.cpp json.cpp messages.cpp settings.cpp text.cpp time.cpp
-  units.cpp value.cpp)
+  database.cpp decoding.cpp diagnostics.cpp json.cpp messages.cpp program.cpp settings.cpp
+  text.cpp time.cpp units.cpp value.cpp whole_file.cpp)
 target_include_directories(polygate_sdk PUBLIC .)
 target_link_libraries(polygate_sdk
   PUBLIC polygate_proto fmt::fmt tl::expected Threads::Threads

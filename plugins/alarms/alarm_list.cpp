@@ -118,7 +118,7 @@ void AlarmList::load() {
     }
     if (!alarm->is_of_a_rule()) {
       alarm->priority = config_.priority_of(id);
-      if (alarm->status.active)
+      if (alarm->status.active && !host_.joins_late())
         alarm->doubted_until = host_.clock().monotonic() + patience_at_start;
     }
     edit.count(alarms_[alarm->id] = *alarm, 1);

@@ -1,4 +1,4 @@
-#include <charconv>
+#include <fmt/core.h>
 
 #include "polygate/export.h"
 #include "server.h"
@@ -6,35 +6,26 @@
 namespace polygate::api {
 namespace {
 
-bool is_host_and_port(std::string_view address) {
-  const auto colon = address.rfind(':');
-  if (colon == 0 || colon == std::string_view::npos || address.starts_with("unix")) return false;
-  std::uint16_t port = 0;
-  const auto [end, error] = std::from_chars(address.begin() + colon + 1, address.end(), port);
-  return error == std::errc() && end == address.end() && port != 0;
+void needs(const Settings& settings, std::string_view needed,
+           std::initializer_list<const char*> keys) {
+  for (const auto* key : keys) {
+    if (settings.has(key) && !settings.has(needed))
+      settings.error(key, fmt::format("this key has no effect without '{}'", needed));
+  }
 }
 
-std::optional<TlsListener> read_listener(const Settings& settings,
-                                         const std::filesystem::path& folder) {
-  if (!settings.has("listen")) {
-    for (const auto* key : {"certificate", "key", "client_ca", "client_role"}) {
-      if (settings.has(key)) settings.error(key, "this key has no effect without 'listen'");
-    }
-    return std::nullopt;
-  }
-  const auto address = settings.text("listen");
-  if (address && !is_host_and_port(*address)) {
-    settings.error("listen", "'listen' must be a host and a port, such as \"127.0.0.1:50051\"");
-  }
-  const auto file = [&](std::string_view key) {
-    settings.require(key);
-    const auto name = settings.text(key);
-    auto path = folder / name.value_or("");
-    if (std::error_code error; name && !is_regular_file(path, error))
-      settings.error(key, "there is no file " + path.string());
-    return path;
-  };
-  return TlsListener{address.value_or(""), file("certificate"), file("key"), file("client_ca")};
+void read_listener(const Settings& settings, const Host& host, ServerOptions& options) {
+  needs(settings, "listen",
+        {"certificate", "key", "client_ca", "client_role", "client_certificates"});
+  if (!settings.has("listen")) return;
+  options.tls = doors::read_tls_settings(settings, host);
+  needs(settings, "client_ca", {"client_role", "client_certificates"});
+  if (!settings.has("client_ca")) return;
+  options.client_ca = doors::read_path(settings, "client_ca", host);
+  if (const auto role = settings.choice("client_role", role_names))
+    options.certificate_role = static_cast<Role>(*role + 1);
+  constexpr auto choices = std::to_array<std::string_view>({"required", "optional"});
+  options.needs_certificate = settings.choice("client_certificates", choices).value_or(0) == 0;
 }
 
 class ApiPlugin : public Plugin {
@@ -42,16 +33,15 @@ class ApiPlugin : public Plugin {
   void configure(Host& host, const Settings& settings) override {
     host_ = &host;
     options_.socket = host.data_folder() / "api.sock";
-    options_.tls = read_listener(settings, host.site().folder);
-    if (const auto role = settings.choice("client_role", role_names)) {
-      options_.tls_role = static_cast<Role>(*role + 1);
-    }
+    read_listener(settings, host, options_);
     if (const auto bytes = settings.integer("request_bytes", 1024, 256 << 20)) {
       options_.request_bytes = static_cast<int>(*bytes);
     }
   }
 
   Status start() override {
+    if (auto ready = options_.tls ? doors::prepare(*options_.tls, *host_) : Status(); !ready)
+      return ready;
     auto server = start_server(host_->bus(), options_);
     if (!server) return failure(server.error());
     server_ = std::move(*server);

@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 #include <google/protobuf/descriptor.h>
+#include <google/protobuf/descriptor_database.h>
 #include <grpc/grpc.h>
 #include <grpc/support/log.h>
 #include <grpcpp/ext/proto_server_reflection_plugin.h>
@@ -12,11 +13,11 @@
 #include <grpcpp/server_builder.h>
 #include <sys/un.h>
 
-#include <map>
 #include <mutex>
+#include <set>
 
-#include "bus_service.h"
 #include "polygate/text.h"
+#include "relay.h"
 
 namespace polygate::api {
 namespace {
@@ -25,6 +26,9 @@ namespace {
 constexpr int thread_limit = 600;
 // A client on a cellular link may vanish without closing. Pings find that out and free its streams.
 constexpr int keepalive_milliseconds = 5 * 60 * 1000;
+// A stranger's connection can make no call, so it is closed by one of these.
+constexpr int handshake_milliseconds = 30 * 1000;
+constexpr int idle_milliseconds = 15 * 60 * 1000;
 
 /// gRPC says why it cannot listen only in its log, which would also flood standard error with every
 /// failed handshake. This keeps the log for the one use that it has here.
@@ -66,25 +70,53 @@ std::string reason_in(const std::string& log) {
   return printable(first_characters(log, 300));
 }
 
-Result<std::shared_ptr<grpc::ServerCredentials>> credentials_of(const TlsListener& listener) {
-  grpc::SslServerCredentialsOptions options(
-      GRPC_SSL_REQUEST_AND_REQUIRE_CLIENT_CERTIFICATE_AND_VERIFY);
-  auto& own = options.pem_key_cert_pairs.emplace_back();
+Result<std::shared_ptr<grpc::ServerCredentials>> credentials_of(const doors::Identity& identity,
+                                                                const ServerOptions& options) {
+  grpc::SslServerCredentialsOptions tls(
+      options.needs_certificate ? GRPC_SSL_REQUEST_AND_REQUIRE_CLIENT_CERTIFICATE_AND_VERIFY
+                                : GRPC_SSL_REQUEST_CLIENT_CERTIFICATE_AND_VERIFY);
+  if (options.client_ca.empty())
+    tls.client_certificate_request = GRPC_SSL_DONT_REQUEST_CLIENT_CERTIFICATE;
+  auto& own = tls.pem_key_cert_pairs.emplace_back();
   for (const auto& [path, text] :
-       {std::pair(listener.certificate, &own.cert_chain), std::pair(listener.key, &own.private_key),
-        std::pair(listener.client_ca, &options.pem_root_certs)}) {
-    auto read = read_text_file(path, 1 << 20);
-    if (!read) return invalid(fmt::format("{}: {}", path.string(), read.error().message));
-    if (read->find("-----BEGIN ") == std::string::npos)
-      return invalid(path.string() + " is not a PEM file");
+       {std::pair(identity.certificate, &own.cert_chain), std::pair(identity.key, &own.private_key),
+        std::pair(options.client_ca, &tls.pem_root_certs)}) {
+    auto read = path.empty() ? std::string() : doors::read_pem(path);
+    if (!read) return failure(read.error());
     *text = std::move(*read);
   }
-  return grpc::SslServerCredentials(options);
+  return grpc::SslServerCredentials(tls);
+}
+
+using Services = std::set<const google::protobuf::ServiceDescriptor*>;
+
+Services served_on(const Bus& bus) {
+  Services services;
+  for (const auto* method : bus.served_methods()) services.insert(method->service());
+  return services;
+}
+
+// gRPC takes no service once it runs, and a reload may bring the plugin of any of ours.
+Services all_services(const Bus& bus) {
+  using google::protobuf::DescriptorPool;
+  auto services = served_on(bus);
+  std::vector<std::string> names;
+  DescriptorPool::internal_generated_database()->FindAllFileNames(&names);
+  for (const auto& name : names) {
+    if (!name.starts_with("polygate/")) continue;
+    const auto& file = *DescriptorPool::generated_pool()->FindFileByName(name);
+    for (int index = 0; index < file.service_count(); ++index) services.insert(file.service(index));
+  }
+  return services;
 }
 
 void set_limits(grpc::ServerBuilder& builder, const ServerOptions& options) {
   builder.SetMaxReceiveMessageSize(options.request_bytes);
-  builder.SetResourceQuota(grpc::ResourceQuota().SetMaxThreads(thread_limit));
+  // Near this quota gRPC slows senders down, and at it, it ends calls.
+  const auto buffers = std::max<std::size_t>(std::size_t{8} * options.request_bytes, 128U << 20U);
+  builder.SetResourceQuota(grpc::ResourceQuota().SetMaxThreads(thread_limit).Resize(buffers));
+  builder.AddChannelArgument(GRPC_ARG_SERVER_HANDSHAKE_TIMEOUT_MS, handshake_milliseconds);
+  builder.AddChannelArgument(GRPC_ARG_MAX_CONNECTION_IDLE_MS, idle_milliseconds);
   builder.AddChannelArgument(GRPC_ARG_KEEPALIVE_TIME_MS, keepalive_milliseconds);
   // By default two servers may share a port, and each would get some of the calls.
   builder.AddChannelArgument(GRPC_ARG_ALLOW_REUSEPORT, 0);
@@ -101,13 +133,19 @@ std::string socket_address(const std::filesystem::path& path) {
 
 class Server final : public Pinned {
  public:
+  Server(Bus& bus, const ServerOptions& options)
+      : bus_(bus),
+        guard_(std::make_shared<Guard>(bus, options.certificate_role)),
+        relay_(bus, *guard_, options.request_bytes, [this] { report_health(); }),
+        services_(all_services(bus)) {}
+
   ~Server() override {
     if (!server_) return;
-    for (auto& [descriptor, service] : services_) service.close();
+    relay_.close();
     server_->Shutdown(std::chrono::system_clock::now() + std::chrono::seconds(1));
   }
 
-  Status start(Bus& bus, const ServerOptions& options) {
+  Status start(const ServerOptions& options) {
     if (options.socket.native().size() >= sizeof(sockaddr_un::sun_path)) {
       return invalid(
           fmt::format("the socket path {} is longer than {} bytes; use a shorter data folder",
@@ -121,13 +159,14 @@ class Server final : public Pinned {
 
     grpc::ServerBuilder builder;
     set_limits(builder, options);
-    add_services(builder, bus, options.tls_role);
+    for (const auto* service : services_) builder.RegisterService(&relay_.add(*service));
     int socket_bound = 0;
     builder.AddListeningPort(socket_address(options.socket), grpc::InsecureServerCredentials(),
                              &socket_bound);
     if (options.tls) {
-      const auto credentials = credentials_of(*options.tls);
+      const auto credentials = credentials_of(options.tls->identity, options);
       if (!credentials) return failure(credentials.error());
+      (*credentials)->SetAuthMetadataProcessor(guard_);
       builder.AddListeningPort(options.tls->address, *credentials);
     }
 
@@ -138,9 +177,8 @@ class Server final : public Pinned {
       return failure(ErrorCode::unavailable,
                      fmt::format("cannot listen on {}: {}", address, reason_in(GrpcLog::take())));
     }
-    for (const auto& [descriptor, service] : services_) {
-      server_->GetHealthCheckService()->SetServingStatus(descriptor->full_name(), true);
-    }
+    health_ = server_->GetHealthCheckService();
+    report_health();
     using std::filesystem::perms;
     permissions(options.socket,
                 perms::owner_read | perms::owner_write | perms::group_read | perms::group_write);
@@ -148,22 +186,27 @@ class Server final : public Pinned {
   }
 
  private:
-  void add_services(grpc::ServerBuilder& builder, Bus& bus, Role tls_role) {
-    for (const auto* method : bus.served_methods()) {
-      services_.try_emplace(method->service(), bus, tls_role).first->second.add(*method);
-    }
-    for (auto& [descriptor, service] : services_) builder.RegisterService(&service);
+  void report_health() {
+    auto* const health = health_.load();
+    if (health == nullptr) return;
+    const auto served = served_on(bus_);
+    for (const auto* service : services_)
+      health->SetServingStatus(service->full_name(), served.contains(service));
   }
 
-  std::map<const google::protobuf::ServiceDescriptor*, BusService> services_;
+  Bus& bus_;
+  std::shared_ptr<Guard> guard_;
+  Relay relay_;
+  Services services_;
+  std::atomic<grpc::HealthCheckServiceInterface*> health_ = nullptr;
   std::unique_ptr<grpc::Server> server_;
 };
 
 }  // namespace
 
 Result<std::unique_ptr<Pinned>> start_server(Bus& bus, const ServerOptions& options) {
-  auto server = std::make_unique<Server>();
-  if (const auto started = server->start(bus, options); !started) return failure(started.error());
+  auto server = std::make_unique<Server>(bus, options);
+  if (const auto started = server->start(options); !started) return failure(started.error());
   return std::unique_ptr<Pinned>(std::move(server));
 }
 

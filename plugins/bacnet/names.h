@@ -74,6 +74,7 @@ enum : std::uint32_t {
 
 /// Of status_flags.
 inline constexpr std::size_t fault_bit = 1;
+inline constexpr std::size_t overridden_bit = 2;
 
 namespace problem {
 inline constexpr Problem busy{0, 3};

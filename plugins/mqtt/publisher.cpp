@@ -13,11 +13,12 @@ using namespace std::chrono_literals;
 
 constexpr std::array<std::string_view, 2> format_names = {"json", "plain"};
 
-std::string to_json(const Reading& reading, const TagSpec& tag) {
+std::string to_json(const Reading& reading, const TagSpec& tag, bool is_forced) {
   std::vector<Json::Member> members = {{"value", Json::of(reading.value)},
                                        {"quality", name_of(reading.quality)},
                                        {"time", reading.time}};
   if (!tag.unit.empty()) members.emplace_back("unit", tag.unit);
+  if (is_forced) members.emplace_back("forced", true);
   return Json::object(members).text();
 }
 
@@ -65,7 +66,8 @@ void Publisher::flush() {
     if (std::any_of(excluded_.begin(), excluded_.end(), has_it)) continue;
     // An empty payload also takes a retained value off the broker.
     const auto plain = reading.usable() ? format_value(reading.value) : "";
-    put_({prefix_ + escaped(tag.name), is_plain_ ? plain : to_json(reading, tag), qos_, retains_});
+    put_({prefix_ + escaped(tag.name),
+          is_plain_ ? plain : to_json(reading, tag, host_.tags().is_forced(id)), qos_, retains_});
   }
 }
 

@@ -41,7 +41,7 @@ std::string describe(const v1::Tag& tag) {
   auto text = fmt::format("{} = {}", tag.name(), format_value(reading.value));
   if (!tag.unit().empty()) text += " " + tag.unit();
   if (reading.quality != Quality::good) text += fmt::format(" ({})", name_of(reading.quality));
-  return text;
+  return tag.forced() ? text + " (forced)" : text;
 }
 
 /// One command under way. The calls that it makes keep it alive.

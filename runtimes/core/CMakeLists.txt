@@ -1,6 +1,6 @@
 add_library(polygate_core STATIC
-  builder.cpp confined_folder.cpp disassembler.cpp machine.cpp names.cpp output_point.cpp
-  pending_write.cpp reporter.cpp site_files.cpp)
+  builder.cpp carrying.cpp confined_folder.cpp disassembler.cpp machine.cpp names.cpp
+  output_point.cpp pending_write.cpp placing.cpp reporter.cpp site_files.cpp)
 target_include_directories(polygate_core PUBLIC .)
 target_link_libraries(polygate_core PUBLIC polygate_sdk)
 if(CMAKE_CXX_COMPILER_ID STREQUAL GNU)

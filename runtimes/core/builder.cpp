@@ -6,12 +6,22 @@
 #include <bit>
 #include <stdexcept>
 
+#include "packing.h"
 #include "polygate/text.h"
 
 namespace polygate::core {
 namespace {
 
 constexpr std::uint32_t unbound = UINT32_MAX;
+// A statement is known by its first line, up to the next statement or to this length.
+constexpr std::size_t longest_known_text = 256;
+
+std::uint32_t digest_without_blanks(std::string_view text, std::uint32_t hash) {
+  for (const char& byte : text) {
+    if (byte != ' ' && byte != '\t') hash = digest({&byte, 1}, hash);
+  }
+  return hash;
+}
 
 void check_operands(std::string_view name, std::string_view expected,
                     std::span<const Operand> operands, bool has_target) {
@@ -115,7 +125,33 @@ void Builder::begin_statement(Offset offset) {
   for (auto& [type, pool] : temporaries_) pool.in_use = 0;
   auto& statements = module_.statements;
   if (!statements.empty() && statements.back().address == address()) statements.pop_back();
-  statements.push_back({address(), reporter_.line(offset)});
+  const auto& file = reporter_.file(offset);
+  const auto [entry, is_new] = files_.try_emplace(file.start, module_.files.size());
+  if (is_new) module_.files.push_back(std::filesystem::path(file.name).filename().string());
+  const auto rest = file.text.substr(offset - file.start, longest_known_text);
+  const auto text = rest.substr(0, rest.find('\n'));
+  if (auto& [start, known, context] = last_statement_;
+      !statements.empty() && offset > start && offset < start + known.size() &&
+      statements.back().text == digest_without_blanks(known, context))
+    statements.back().text = digest_without_blanks(known.substr(0, offset - start), context);
+  last_statement_ = {offset, text, contexts_.back()};
+  statements.push_back({address(), reporter_.line(offset), entry->second,
+                        digest_without_blanks(text, contexts_.back()),
+                        digest(text.substr(0, text.find_first_of(" \t(=:")), contexts_.back())});
+}
+
+void Builder::begin_section(std::string name, std::string title, bool can_begin_anew) {
+  module_.sections.push_back(
+      {address(), std::move(name), std::move(title), can_begin_anew, contexts_.back()});
+}
+
+void Builder::begin_context(std::string_view heading) { contexts_.push_back(digest(heading)); }
+
+void Builder::begin_loop() { contexts_.push_back(statement_digest()); }
+
+std::string Builder::loop_name() {
+  const auto name = fmt::format("@loop {} {}", module_.sections.back().name, contexts_.back());
+  return fmt::format("{} {}", name, ++loop_names_[name]);
 }
 
 // The code once; the registers twice, since the module holds the values that a machine starts with.

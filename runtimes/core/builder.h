@@ -54,6 +54,20 @@ class Builder {
   /// The code that follows belongs to the statement at this place in the source.
   void begin_statement(Offset offset);
 
+  // For a change of the program while it runs; see placing.h and carrying.h.
+
+  void begin_section(std::string name, std::string title, bool can_begin_anew);
+  /// Code in between is taken for other code if `heading` is not the same.
+  void begin_context(std::string_view heading);
+  /// The same, with the present statement as the heading.
+  void begin_loop();
+  void end_context() { contexts_.pop_back(); }
+  /// For a variable of the innermost loop that has no name in the source.
+  std::string loop_name();
+  /// Of the present statement.
+  std::uint32_t statement_digest() const { return module_.statements.back().text; }
+  void keep(Module::Kept kept) { module_.kept.push_back(std::move(kept)); }
+
   Label label();
   void bind(Label label);
   /// The label must be bound.
@@ -98,6 +112,16 @@ class Builder {
   std::map<std::uint32_t, Register> floats_;
   std::map<std::string, Register> texts_;
   std::map<RegisterType, Temporaries> temporaries_;
+
+  std::vector<std::uint32_t> contexts_ = {0};
+  struct {
+    Offset start = 0;
+    std::string_view text;
+    std::uint32_t context = 0;
+  } last_statement_;
+  std::map<std::string, int> loop_names_;
+  /// Positions in Module::files, by where the file starts.
+  std::map<Offset, std::uint32_t> files_ = {{0, 0}};
 
   std::vector<std::uint32_t> label_addresses_;
   std::vector<std::pair<std::uint32_t, Label>> jumps_;

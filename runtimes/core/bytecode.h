@@ -2,11 +2,13 @@
 
 #include <algorithm>
 #include <cstdint>
+#include <optional>
 #include <string>
 #include <string_view>
 #include <vector>
 
 #include "opcodes.h"
+#include "polygate/online.h"
 
 namespace polygate::core {
 
@@ -75,6 +77,39 @@ struct Module {
   struct Statement {
     std::uint32_t address = 0;
     int line = 0;
+    /// A position in `files`.
+    std::uint32_t file = 0;
+    /// Digests by which it is known in another version. They take in its section's context.
+    std::uint32_t text = 0;
+    std::uint32_t first_word = 0;
+  };
+
+  /// The code from one step or label to the next.
+  struct Section {
+    std::uint32_t address = 0;
+    /// Unique in the program.
+    std::string name;
+    /// For messages: "the step FILL".
+    std::string title;
+    /// False if its beginning is that of the program or of a routine.
+    bool can_begin_anew = false;
+    /// A digest of the loops and the routine's heading around it.
+    std::uint32_t context = 0;
+  };
+
+  /// Registers whose values pass to another version of the program.
+  struct Kept {
+    /// Unique in the program.
+    std::string name;
+    /// For the plan. Empty for what users do not see.
+    std::string label;
+    std::string type;
+    Register first;
+    std::uint32_t count = 1;
+    /// It is a setting or a table, so an edit of its initial value takes effect.
+    bool follows_initial = false;
+    /// It holds the number of another kept register, of this type.
+    std::optional<RegisterType> refers_to;
   };
 
   struct RegisterName {
@@ -96,6 +131,11 @@ struct Module {
 
   /// In order of address. Gives errors their line, and retries and breakpoints their address.
   std::vector<Statement> statements;
+  /// Without their folders. The first is the program's own, and is empty.
+  std::vector<std::string> files = {""};
+  /// In order of address, from 0. Only a program that keeps its place between scans has any.
+  std::vector<Section> sections;
+  std::vector<Kept> kept;
   /// For the disassembler. A register without a name is a constant.
   std::vector<RegisterName> names;
 
@@ -103,6 +143,9 @@ struct Module {
   Statement statement_at(std::uint32_t address) const {
     const auto after = first_beyond(statements, address);
     return after == statements.begin() ? Statement() : *(after - 1);
+  }
+  SourceLine place_of(const Statement& statement) const {
+    return {files[statement.file], statement.line};
   }
 };
 

@@ -7,6 +7,8 @@
 namespace polygate::core {
 namespace {
 
+constexpr std::uint16_t trap_handler = op_infos.size() * (1 + leading_ops.size());
+
 // From a jump table to where its chosen jump leads, without running that jump.
 std::ptrdiff_t table_distance(const Instruction* table, std::int64_t selector) {
   if (selector < 0 || selector >= table->b) return 1 + std::ptrdiff_t{table->b};
@@ -21,11 +23,43 @@ Machine::Machine(const Module& module, void* runtime, std::size_t most_calls)
     : module_(module),
       runtime_(runtime),
       most_calls_(most_calls),
-      state_{module.slots, module.texts} {}
+      state_{module.slots, module.texts},
+      code_(module.code.data()) {}
+
+void Machine::trace(Tracer* tracer) {
+  tracer_ = tracer;
+  passing_.reset();
+  traced_code_ = tracer ? module_.code : std::vector<Instruction>();
+  code_ = tracer ? traced_code_.data() : module_.code.data();
+  if (!tracer) return;
+  // A handler that serves two instructions would run past the second one's trap.
+  for (auto& instruction : traced_code_)
+    instruction.handler = static_cast<std::uint16_t>(instruction.op);
+  for (const auto& statement : module_.statements) {
+    if (statement.address + 1 < traced_code_.size())
+      traced_code_[statement.address].handler = trap_handler;
+  }
+}
+
+bool Machine::traps_at(std::ptrdiff_t address) {
+  state_.address = static_cast<std::uint32_t>(address);
+  if (passing_ == state_.address) {
+    passing_.reset();
+    return false;
+  }
+  const auto statement = first_beyond(module_.statements, state_.address) - 1;
+  const auto place = module_.place_of(*statement);
+  const bool begins_line =
+      statement == module_.statements.begin() || module_.place_of(*(statement - 1)) != place;
+  is_trapped_ = tracer_->stops_at({place, state_.return_addresses.size(), begins_line});
+  if (is_trapped_) passing_ = state_.address;
+  return is_trapped_;
+}
 
 void Machine::start_at(std::uint32_t address) {
   state_.return_addresses.clear();
   state_.address = address;
+  passing_.reset();
 }
 
 bool Machine::push_return(std::ptrdiff_t address) {
@@ -184,13 +218,13 @@ std::uint32_t Machine::pop_return() {
 // clang-format on
 
 Stop Machine::run(std::int64_t& budget) {
-  static const std::array<const void*, op_infos.size() * (1 + leading_ops.size())> addresses = {
-      POLYGATE_OPCODES(PLAIN_ADDRESS, ) POLYGATE_LEADING_OPCODES(LEADING_ADDRESSES)};
+  static const std::array<const void*, trap_handler + 1> addresses = {
+      POLYGATE_OPCODES(PLAIN_ADDRESS, ) POLYGATE_LEADING_OPCODES(LEADING_ADDRESSES) && trap};
 
   // Plain pointers spare the library's bounds checks; the Builder made every index.
   const void* const* const handlers = addresses.data();
   const Native* const* const natives = module_.natives.data();
-  const Instruction* const code = module_.code.data();
+  const Instruction* const code = code_;
   Slot* const slots = state_.slots.data();
 
   const Instruction* at = code + state_.address;
@@ -201,10 +235,18 @@ Stop Machine::run(std::int64_t& budget) {
   Step step = Step::next;
   std::int64_t second = 0;
   std::int64_t taken = 0;
+  is_trapped_ = false;
 
   DISPATCH();
   POLYGATE_OPCODES(PLAIN_HANDLER, )
   POLYGATE_LEADING_OPCODES(LEADING_HANDLERS)
+
+trap:
+  // A statement that may not begin yet is asked about when it may.
+  if ((at->op == Op::statement && statements <= 0) || !traps_at(at - code))
+    goto* handlers[static_cast<std::size_t>(at->op)];
+  remaining = at - stretch;
+  STOP(at, Stop::out_of_budget)
 
 by_zero:
   INT(a) = 0;

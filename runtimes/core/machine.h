@@ -56,6 +56,16 @@ class Machine {
   /// jumps and native operations, so it may end up below zero.
   Stop run(std::int64_t& budget);
 
+  /// While there is a tracer, the machine runs a copy of the code that asks it at each statement.
+  /// If it says stop, the run ends as if out of budget. So a program that is not traced pays
+  /// nothing.
+  void trace(Tracer* tracer);
+  /// The tracer has ended the latest run.
+  bool is_trapped() const { return is_trapped_; }
+  bool is_between_statements() const {
+    return module_.statement_at(state_.address).address == state_.address;
+  }
+
   /// Abandons the calls in progress.
   void start_at(std::uint32_t address);
   /// Goes back to the start of the statement that failed.
@@ -70,12 +80,14 @@ class Machine {
   float f32(Register where) const { return state_.slots[where.index].f32; }
   const std::string& text(Register where) const { return state_.texts[where.index]; }
 
+  const Module& module() const { return module_; }
   MachineState& state() { return state_; }
   const MachineState& state() const { return state_; }
 
  private:
   bool push_return(std::ptrdiff_t address);
   std::uint32_t pop_return();
+  bool traps_at(std::ptrdiff_t address);
   Module::Statement last_statement() const {
     return module_.statement_at(state_.address == 0 ? 0 : state_.address - 1);
   }
@@ -84,6 +96,13 @@ class Machine {
   void* runtime_;
   std::size_t most_calls_;
   MachineState state_;
+
+  const Instruction* code_;
+  Tracer* tracer_ = nullptr;
+  std::vector<Instruction> traced_code_;
+  /// The statement that it was stopped before, which runs without asking.
+  std::optional<std::uint32_t> passing_;
+  bool is_trapped_ = false;
 };
 
 /// What a native operation sees: its operands by position, and its runtime.

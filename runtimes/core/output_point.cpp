@@ -45,6 +45,10 @@ class OutputPoint::Writer : public std::enable_shared_from_this<Writer> {
     halted_ = true;
     retry_->cancel();
   }
+  void carry(const Transfer& transfer) {
+    transfer("output " + context_->tags().spec(tag_).name, wanted_, sent_, failing_, retry_at_);
+    if (transfer.adopts() && wanted_) retry_->set(context_->clock().monotonic());
+  }
   void detach() {
     context_ = nullptr;
     retry_.reset();
@@ -62,7 +66,7 @@ class OutputPoint::Writer : public std::enable_shared_from_this<Writer> {
 
     if (reading.quality == Quality::good && tags.settled(tag_) && !failing_) {
       // A device may hold a rounded form of the value, which counts as the value.
-      const bool echoed = again && same_value(reading.value, echo_);
+      const bool echoed = again && echo_ && same_value(reading.value, *echo_);
       if (echoed || as_number(reading.value) == as_number(value)) return wanted_.reset();
     }
     const auto now = context_->clock().monotonic();
@@ -102,7 +106,7 @@ class OutputPoint::Writer : public std::enable_shared_from_this<Writer> {
   std::optional<double> wanted_;
   std::optional<double> sent_;
   /// The tag's value just after it took `sent_`.
-  Value echo_;
+  std::optional<Value> echo_;
   bool failing_ = false;
   bool halted_ = false;
   MonoTime retry_at_;
@@ -131,6 +135,8 @@ void OutputPoint::halt() {
   image_.reset();
   writer_->halt();
 }
+
+void OutputPoint::carry(const Transfer& transfer) { writer_->carry(transfer); }
 
 std::optional<double> OutputPoint::pending() const {
   if (image_) return image_;

@@ -2,6 +2,7 @@
 
 #include <memory>
 
+#include "packing.h"
 #include "polygate/program.h"
 
 namespace polygate::core {
@@ -31,6 +32,8 @@ class OutputPoint {
   void cancel();
   /// Ends the retries. A flushed value that waits behind another write still goes out.
   void halt();
+  /// Passes a value that is not yet delivered to the next version's output on the same tag.
+  void carry(const Transfer& transfer);
 
   /// The value that was set last, while it is on its way and no write has failed.
   std::optional<double> pending() const;

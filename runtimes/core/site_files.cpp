@@ -12,13 +12,37 @@ SiteFiles::SiteFiles(const CompileRequest& request, std::vector<std::string> mor
                      Reporter& reporter)
     : request_(request), folders_(std::move(more_folders)), reporter_(reporter) {
   folders_.insert(folders_.begin(), ".");
+  if (request.includes) included_ = std::exchange(*request.includes, {});
 }
 
 const SiteFiles::File* SiteFiles::find(const std::string& written, Offset named_at) {
   const File& from = reporter_.file(named_at);
   const auto [entry, is_new] = searched_.try_emplace({&from, written});
-  if (is_new) entry->second = search(from, written, named_at);
+  if (!is_new) return entry->second;
+  entry->second = take_included(written, named_at);
+  if (!entry->second) entry->second = search(from, written, named_at);
+  if (entry->second) note_used(written, *entry->second);
   return entry->second;
+}
+
+const SiteFiles::File* SiteFiles::take_included(const std::string& written, Offset offset) {
+  const auto found = included_.find(include_key(written));
+  if (found == included_.end()) return nullptr;
+  auto& file = files_[found->first];
+  if (file) return file;
+  auto text = decode_text(found->second, request_.source_limit);
+  if (!text) reporter_.give_up(offset, fmt::format("{}: {}", written, text.error().message));
+  return file = &reporter_.add_file(found->first, std::move(*text));
+}
+
+// A name that stands for different files in different folders cannot travel with the program.
+void SiteFiles::note_used(const std::string& written, const File& file) {
+  const auto key = include_key(written);
+  if (request_.includes == nullptr || ambiguous_.contains(key)) return;
+  const auto entry = request_.includes->try_emplace(key, file.text).first;
+  if (entry->second == file.text) return;
+  ambiguous_.insert(key);
+  request_.includes->erase(entry);
 }
 
 const SiteFiles::File* SiteFiles::search(const File& from, const std::string& written,

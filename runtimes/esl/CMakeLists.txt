@@ -9,6 +9,8 @@ polygate_add_plugin(esl KIND runtime
     # Scripts as they run.
     program.cpp script.cpp calls.cpp remote_calls.cpp memory.cpp places.cpp rows.cpp writes.cpp
     watches.cpp containers.cpp natives.cpp flow_natives.cpp
+    # Changing them while they run.
+    online.cpp script_state.cpp packed.cpp
     # What they share.
     options.cpp tables.cpp objects.cpp
     # Values.

@@ -298,6 +298,8 @@ void lower_declarations(const Statement& statement, Symbols& symbols, Expression
     const auto given = is_computed ? expressions.value(declared.value.front()) : Operand();
     const auto variable = symbols.declare(declared);
     if (is_computed) expressions.copy(variable, given);
+    if (is_computed || declared.type == Type::unit)
+      symbols.code.cells[variable.cell].computed_by = symbols.builder.statement_digest();
     if (declared.type != Type::unit) continue;
     if (symbols.in_procedure())
       symbols.reporter.error(statement.offset, "a UNIT is declared outside procedures");

@@ -26,6 +26,11 @@ struct Cell {
   bool is_watched = false;
   /// Empty for all but variables.
   std::string name;
+  /// By which its value passes to another version of the script; empty if it does not.
+  std::string key;
+  /// A digest of its declaration, if that gives it its value by running code.
+  std::optional<std::uint32_t> computed_by;
+  bool is_local = false;
 };
 
 /// A place as the source names it. Places::locate finds what it is at run time.
@@ -117,6 +122,8 @@ struct Code {
   std::vector<Guard> guards;
   /// Where each ON ERROR leads.
   std::vector<std::uint32_t> error_labels;
+  /// A digest of the actions outside procedures.
+  std::uint32_t start_up = 0;
 };
 
 }  // namespace polygate::esl

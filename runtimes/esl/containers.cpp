@@ -1,5 +1,7 @@
 #include "containers.h"
 
+#include "packed.h"
+
 #include <fmt/core.h>
 
 #include "polygate/text.h"
@@ -112,6 +114,30 @@ std::size_t Containers::bytes() const {
       total += node_bytes + 2 * entry.key.text.size() + entry.content.bytes();
   }
   return total;
+}
+
+void Containers::pack(core::Packer packer, const Objects& objects) const {
+  packer(latest_handle_, containers_.size());
+  for (const auto& [handle, container] : containers_) {
+    packer(handle, container.is_case_sensitive, container.entries.size());
+    for (const auto& [value, entry] : container.entries) {
+      esl::pack(packer, {entry.key}, objects);
+      esl::pack(packer, entry.content, objects);
+    }
+  }
+}
+
+void Containers::adopt(core::Unpacker unpacker, Objects& objects) {
+  unpacker(latest_handle_);
+  for (auto count = unpacker.count(); count > 0; --count) {
+    auto& container = containers_[unpacker.next<std::int64_t>()];
+    unpacker(container.is_case_sensitive);
+    for (auto entries = unpacker.count(); entries > 0; --entries) {
+      Entry entry{unpack_content(unpacker, objects).datum, unpack_content(unpacker, objects)};
+      auto key = container.key_for(entry.key);
+      container.entries.emplace(std::move(key), std::move(entry));
+    }
+  }
 }
 
 }  // namespace polygate::esl

@@ -3,6 +3,8 @@
 #include <map>
 
 #include "memory.h"
+#include "objects.h"
+#include "packing.h"
 
 namespace polygate::esl {
 
@@ -16,6 +18,8 @@ class Containers {
                bool is_case_sensitive);
   void clear() { containers_.clear(); }
   std::size_t bytes() const;
+  void pack(core::Packer packer, const Objects& objects) const;
+  void adopt(core::Unpacker unpacker, Objects& objects);
 
  private:
   struct Entry {

@@ -7,7 +7,7 @@
 namespace polygate::esl {
 
 /// A compiled script, as the kernel sees it. Its points are Code::objects.
-class Image final : public CompiledProgram, public ProgramTraits {
+class Image final : public CompiledProgram, public ProgramTraits, public OnlineCode {
  public:
   explicit Image(Objects& its_objects) : objects(its_objects) {}
 
@@ -15,6 +15,8 @@ class Image final : public CompiledProgram, public ProgramTraits {
   std::string disassemble() const override;
   bool finds(std::size_t point) const override;
   std::optional<TagId> found_tag(std::size_t point) const override;
+  Carryover plan(const Snapshot& snapshot) const override;
+  std::vector<SourceLine> lines() const override;
 
   Objects& objects;
   std::shared_ptr<Code> code = std::make_shared<Code>();

@@ -6,6 +6,7 @@
 
 #include "actions.h"
 #include "natives.h"
+#include "packing.h"
 #include "polygate/text.h"
 
 namespace polygate::esl {
@@ -60,8 +61,11 @@ class Lowering {
       entries_.push_back(builder_.label());
     }
     add_guard();
+    builder_.begin_section("", "its initialization part", false);
     for (const auto& statement : tree.statements) {
       symbols_.begin_action(statement.offset);
+      if (!procedure_ && statement.kind != Kind::procedure && statement.kind != Kind::declaration)
+        code_.start_up = core::mixed(code_.start_up, builder_.statement_digest());
       lower(statement);
       if (statement.kind != Kind::label) latest_labels_.clear();
     }
@@ -97,7 +101,7 @@ class Lowering {
       case Kind::begin:
         if (procedure_ || std::exchange(has_begun_, true))
           error(statement.offset, "a script has one BEGIN, outside its procedures");
-        return;
+        return builder_.begin_section("BEGIN", "its initialization part", false);
       case Kind::if_then:
         open(statement);
         return branch(statement);
@@ -133,6 +137,14 @@ class Lowering {
     symbols_.enter(index);
     symbols_.may_recur = false;
     add_guard();
+    auto signature = symbols_.routine();
+    for (const auto& parameter : code_.procedures[index].parameters) {
+      const auto& cell = code_.cells[parameter.cell];
+      signature += fmt::format(" {} {} {}", cell.key, name_of(cell.type), parameter.is_in);
+    }
+    builder_.begin_context(signature);
+    builder_.begin_section(symbols_.routine() + ":", "the procedure " + heading.names[0].text,
+                           false);
   }
 
   void end_procedure(const Name& name) {
@@ -148,6 +160,8 @@ class Lowering {
     finish(ended);
     builder_.bind(ended.after);
     procedure_.reset();
+    builder_.end_context();
+    builder_.begin_section("after " + symbols_.routine(), "its initialization part", false);
     symbols_.enter({});
     add_guard();
   }
@@ -186,6 +200,8 @@ class Lowering {
     if (std::exchange(placed.is_placed, true))
       error(name.offset, fmt::format("the label {} exists already", in_quotes(name.text)));
     builder_.bind(placed.label);
+    builder_.begin_section(symbols_.routine() + ":" + upper_case(name.text),
+                           "the label " + name.text, true);
     latest_labels_.push_back(&placed);
   }
 
@@ -303,7 +319,7 @@ class Lowering {
     const auto& operands = statement.operands;
     const auto* const counter =
         operands[0].kind == Expression::Kind::variable ? symbols_.variable(operands[0]) : nullptr;
-    loop.counter = loop.bound = symbols_.hidden();
+    loop.counter = loop.bound = symbols_.hidden(builder_.loop_name());
     if (counter == nullptr || counter->operand.type != Type::integer || counter->is_constant)
       return error(operands[0].offset, "FOR counts with an INT variable");
     loop.counter = counter->operand;
@@ -320,7 +336,10 @@ class Lowering {
 
   void begin_loop(const Statement& statement) {
     auto& loop = open(statement);
-    if (statement.kind != Kind::do_loop) begin_counting(statement, loop);
+    if (statement.kind != Kind::do_loop) {
+      builder_.begin_loop();
+      begin_counting(statement, loop);
+    }
     builder_.bind(loop.next.emplace(builder_.label()));
   }
 
@@ -349,6 +368,7 @@ class Lowering {
       builder_.emit(Op::jump_if_n64, {is_within(*loop)}, body);
     }
     builder_.bind(loop->end);
+    if (loop->opening->kind != Kind::do_loop) builder_.end_context();
     routine().blocks.pop_back();
   }
 

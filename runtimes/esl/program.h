@@ -8,7 +8,7 @@ namespace polygate::esl {
 
 /// A running program: the instances of one script, with their common budget and memory limit.
 /// Instance 0 is the one whose variables are tags.
-class Runner final : public Program, public Surroundings {
+class Runner final : public Program, public OnlineProgram, public Surroundings {
  public:
   Runner(const Image& image, ProgramContext& context);
   ~Runner() override;
@@ -18,6 +18,14 @@ class Runner final : public Program, public Surroundings {
   Quality read(std::size_t index, Value& value) const override;
   Status write(std::size_t index, const Value& value) override;
   void halt() override;
+
+  // In online.cpp.
+  std::string_view busy() const override;
+  void capture(Snapshot& snapshot) override;
+  void adopt(const Snapshot& snapshot) override;
+  void trace(Tracer* tracer) override;
+  std::vector<SourceLine> where() const override { return shown().where(); }
+  std::vector<Report::Field> locals() override { return shown().locals(); }
 
   const TimeZone& timezone() const override { return timezone_; }
   const TimeZone& timezone_named(const std::string& name) override;
@@ -41,6 +49,7 @@ class Runner final : public Program, public Surroundings {
   /// Both stand still during a scan.
   const WallTime& now() const { return now_; }
   MonoTime scan_time() const { return scan_time_; }
+  Tracer* tracer() const { return tracer_; }
   bool may_send() { return messages_.take(scan_time_); }
 
   std::size_t memory_limit() const { return image_.memory_limit; }
@@ -70,6 +79,8 @@ class Runner final : public Program, public Surroundings {
 
  private:
   Script& start(std::int64_t instance);
+  /// The instance that a tracer has stopped, or else the first.
+  Script& shown() const;
   bool fits_when_measured(std::size_t more);
 
   const Image& image_;
@@ -88,6 +99,7 @@ class Runner final : public Program, public Surroundings {
   std::size_t claimed_ = 0;
   std::size_t cut_bytes_ = 0;
   std::int64_t work_ = 0;
+  Tracer* tracer_ = nullptr;
 
   std::map<std::int64_t, std::unique_ptr<Script>> instances_;
   Registration among_objects_;

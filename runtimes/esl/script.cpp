@@ -20,7 +20,9 @@ Script::Script(std::shared_ptr<const Code> its_code, Runner& its_runner, Script*
       user_(user),
       writes_(runner),
       frames_(1),
-      calls_in_progress_(code->procedures.size()) {}
+      calls_in_progress_(code->procedures.size()) {
+  if (!user) machine_.trace(runner.tracer());
+}
 
 Script::~Script() { close(); }
 
@@ -59,9 +61,11 @@ Script::Next Script::run(std::int64_t& budget) {
   return writes_.any_under_way() ? Next::period : next.value_or(Next::idle);
 }
 
+bool Script::is_delayed() const { return runner.scan_time() < delay_end_; }
+
 // Gives nothing if the script can go on at once.
 std::optional<Script::Next> Script::step(std::int64_t& budget) {
-  if (runner.scan_time() < delay_end_) {
+  if (is_delayed()) {
     runner.context().wake_at(delay_end_);
     return Next::idle;
   }

@@ -2,6 +2,7 @@
 
 #include <list>
 
+#include "carrying.h"
 #include "constants.h"
 #include "containers.h"
 #include "natives.h"
@@ -84,6 +85,17 @@ class Script : public Pinned {
   void queue_change(const Procedure& handler, const Datum& value,
                     const std::array<std::int64_t, 3>& details);
 
+  // In script_state.cpp. The names of its items start with `prefix`.
+  std::string_view busy() const;
+  void capture(Snapshot& snapshot, const std::string& prefix);
+  static void plan(const Code& code, const Snapshot& snapshot, const std::string& prefix,
+                   core::Planner& planner);
+  void adopt(const Snapshot& snapshot, const std::string& prefix);
+  void trace(Tracer* tracer) { machine_.trace(tracer); }
+  bool is_trapped() const { return machine_.is_trapped(); }
+  std::vector<SourceLine> where() const;
+  std::vector<Report::Field> locals();
+
   const std::shared_ptr<const Code> code;
   Runner& runner;
 
@@ -134,6 +146,13 @@ class Script : public Pinned {
 
   /// What each GOSUB and CALL counts as, so that endless ones reach the memory limit soon.
   static constexpr std::size_t call_bytes = 256;
+
+  bool is_delayed() const;
+  void pack_work(core::Packer packer);
+  void adopt_work(core::Unpacker unpacker);
+  void pack_queue(core::Packer packer);
+  void adopt_queue(core::Unpacker unpacker);
+  void adopt_units(const Snapshot& snapshot, const std::string& prefix);
 
   std::optional<Next> step(std::int64_t& budget);
   void finish_task();

@@ -39,7 +39,7 @@ void Symbols::declare_procedure(const Statement& heading) {
     code.procedures.back().parameters.push_back({declare(parameter).cell, parameter.is_in});
   for (auto& parameter : code.procedures.back().parameters) {
     if (parameter.is_in || !is_scalar(code.cells[parameter.cell].type)) continue;
-    const auto flag = hidden();
+    const auto flag = hidden(code.cells[parameter.cell].key + " assigned");
     parameter.assigned = flag.cell;
     locals_.back().at(upper_case(code.cells[parameter.cell].name)).assigned = flag.slot;
   }
@@ -69,11 +69,14 @@ const Structure* Symbols::structure(const Name& name) {
 Operand Symbols::declare(const Declaration& declared) {
   const auto& [name, offset] = declared.name;
   const bool is_typed = declared.type != Type::unit && !declared.structure.text.empty();
-  const auto operand = add_cell({.type = declared.type,
-                                 .structure = is_typed ? structure(declared.structure) : nullptr,
-                                 .no_alias = declared.no_alias,
-                                 .name = name},
-                                !keeps_attributes_, name);
+  const auto operand =
+      add_cell({.type = declared.type,
+                .structure = is_typed ? structure(declared.structure) : nullptr,
+                .no_alias = declared.no_alias,
+                .name = name,
+                .key = declared.literal() ? "" : routine() + ":" + upper_case(name),
+                .is_local = present_.has_value()},
+               !keeps_attributes_, name);
   const Variable variable{operand, !declared.value.empty()};
   if (find_constant(name) || find_error_variable(name))
     reporter.error(offset, in_quotes(name) + " is predefined");
@@ -94,8 +97,13 @@ Operand Symbols::declare(const Declaration& declared) {
   return operand;
 }
 
-Operand Symbols::hidden() {
-  const auto operand = add_cell({Type::integer}, true, fmt::format("${}", code.cells.size()));
+std::string Symbols::routine() const {
+  return present_ ? upper_case(code.procedures[*present_].name) : "";
+}
+
+Operand Symbols::hidden(std::string key) {
+  const auto operand = add_cell({.type = Type::integer, .key = std::move(key), .is_local = true},
+                                true, fmt::format("${}", code.cells.size()));
   if (present_) code.procedures[*present_].locals.push_back(operand.cell);
   return operand;
 }

@@ -51,7 +51,9 @@ class Symbols {
 
   Operand declare(const Declaration& declared);
   /// An INT of the present procedure that has no name.
-  Operand hidden();
+  Operand hidden(std::string key);
+  /// Of the present procedure, in upper case; empty outside.
+  std::string routine() const;
   /// Reports one that is not there, and gives null.
   const Variable* variable(const Expression& name);
 

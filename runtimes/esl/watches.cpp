@@ -1,5 +1,6 @@
 #include "watches.h"
 
+#include "packed.h"
 #include "program.h"
 
 namespace polygate::esl {
@@ -120,6 +121,40 @@ void Watches::cell_changed(CellId cell, const Datum& value) {
 
 void Watches::call(const Route& route, const Datum& value) {
   script_.queue_change(*route.procedure, value, {route.object, route.row, route.column});
+}
+
+void Watches::pack(core::Packer packer) const {
+  packer(watches_.size());
+  for (const auto& watch : watches_) {
+    PlaceName::of(watch.place, *script_.code, script_.runner.objects()).each_member(packer);
+    packer(signature_of(*watch.procedure, *script_.code), watch.shown);
+  }
+}
+
+void Watches::plan(core::Unpacker unpacker, const Code& code, core::Planner& planner) {
+  for (auto count = unpacker.count(); count > 0; --count) {
+    PlaceName place;
+    place.each_member(unpacker);
+    const auto handler = unpacker.next<std::string>();
+    unpacker.next<std::int64_t>();
+    const auto cell = place.kind == Kind::cell ? cell_with_key(code, place.name) : std::nullopt;
+    if (procedure_with(handler, code) == nullptr ||
+        (place.kind == Kind::cell && !(cell && code.cells[*cell].is_watched)))
+      planner.remark("the ON CHANGE of " + place.name +
+                     " ends, since its variable or its procedure has changed");
+  }
+}
+
+void Watches::adopt(core::Unpacker unpacker) {
+  for (auto count = unpacker.count(); count > 0; --count) {
+    PlaceName name;
+    name.each_member(unpacker);
+    const auto* const handler = procedure_with(unpacker.next<std::string>(), *script_.code);
+    const auto shown = unpacker.next<std::int64_t>();
+    const auto place = name.find(*script_.code, script_.runner.objects());
+    if (place && handler != nullptr)
+      route_watch(watches_.emplace_back(Watch{*place, handler, shown}), {}, true);
+  }
 }
 
 std::int64_t Watches::shown_on(const Place& dial) const {

@@ -2,6 +2,7 @@
 
 #include <map>
 
+#include "carrying.h"
 #include "places.h"
 
 namespace polygate::esl {
@@ -30,6 +31,12 @@ class Watches {
   }
 
   void cell_changed(CellId cell, const Datum& value);
+  // For another version of the script.
+  void pack(core::Packer packer) const;
+  void adopt(core::Unpacker unpacker);
+  /// Says which of them that version cannot keep.
+  static void plan(core::Unpacker unpacker, const Code& code, core::Planner& planner);
+
   /// At each scan.
   void look_at_dials();
 

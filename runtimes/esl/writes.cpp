@@ -65,4 +65,12 @@ void Writes::log(const Failure& failure) {
   runner_.context().report(warning_report("an assignment failed with " + failure.text()));
 }
 
+void Writes::adopt(const Snapshot& snapshot, const std::string& name) {
+  const auto found = snapshot.live.find(name);
+  if (found == snapshot.live.end()) return;
+  const auto& old = *std::static_pointer_cast<Writes>(found->second);
+  std::tie(writes_, under_way_, latest_, failure_) =
+      std::tie(old.writes_, old.under_way_, old.latest_, old.failure_);
+}
+
 }  // namespace polygate::esl

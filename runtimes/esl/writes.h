@@ -6,6 +6,7 @@
 #include "datum.h"
 #include "errors.h"
 #include "pending_write.h"
+#include "polygate/online.h"
 
 namespace polygate::esl {
 
@@ -29,6 +30,12 @@ class Writes {
   bool latest_is_under_way() const { return latest_.has_value(); }
   /// Of the latest. It is given once.
   std::optional<Failure> take_failure() { return std::exchange(failure_, {}); }
+
+  /// The next version of the script hears how they end.
+  void capture(Snapshot& snapshot, const std::string& name) const {
+    snapshot.live[name] = std::make_shared<Writes>(*this);
+  }
+  void adopt(const Snapshot& snapshot, const std::string& name);
 
  private:
   static constexpr std::size_t most_under_way = 32;

@@ -8,5 +8,5 @@ polygate_add_plugin(exemys KIND runtime
     options.cpp checker.cpp layout.cpp lowering.cpp image.cpp dialect.cpp
     # Scripts as they run.
     program.cpp natives.cpp io_natives.cpp points.cpp endpoints.cpp inbox.cpp outbox.cpp
-    bus_calls.cpp faults.cpp
+    bus_calls.cpp faults.cpp online.cpp
   LIBRARIES polygate_core)

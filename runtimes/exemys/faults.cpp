@@ -38,7 +38,10 @@ bool LineFaults::is_news(int line, Hazard hazard) {
 
 void LineFaults::report(int line, Severity severity, std::string_view text) {
   const auto* const note = reported_.size() == most_line_faults ? "; no more lines are shown" : "";
-  context_.report({EventKind::fault, severity, fmt::format("line {}: {}{}", line, text, note)});
+  context_.report({EventKind::fault,
+                   severity,
+                   fmt::format("line {}: {}{}", line, text, note),
+                   {{"line", std::int64_t{line}}}});
 }
 
 void ThrottledFaults::report(std::string text) {

@@ -3,6 +3,7 @@
 #include <chrono>
 
 #include "layout.h"
+#include "placing.h"
 
 namespace polygate::exemys {
 
@@ -19,12 +20,14 @@ struct Code {
 };
 
 /// A compiled script.
-class Image final : public CompiledProgram {
+class Image final : public CompiledProgram, public OnlineCode {
  public:
   explicit Image(Code code);
 
   std::unique_ptr<Program> instantiate(ProgramContext& context) const override;
   std::string disassemble() const override { return core::disassemble(code_.module); }
+  Carryover plan(const Snapshot& snapshot) const override;
+  std::vector<SourceLine> lines() const override { return core::lines_of(code_.module); }
 
  private:
   Code code_;

@@ -73,8 +73,9 @@ Feed::Feed(ProgramContext& context, std::string subject, std::size_t capacity, O
 
 void Feed::open() {
   is_open_ = true;
-  stream_ = opener_([queue = queue_](Message message) { queue->add(std::move(message)); },
-                    [queue = queue_](const Status& status) { queue->finish(status); });
+  stream_ = std::make_shared<Registration>(
+      opener_([queue = queue_](Message message) { queue->add(std::move(message)); },
+              [queue = queue_](const Status& status) { queue->finish(status); }));
 }
 
 void Feed::poll() {
@@ -115,6 +116,12 @@ void Feed::report_loss(std::string_view what) {
 void Feed::halt() {
   stream_ = {};
   faults_.close_window();
+}
+
+void Feed::carry(const core::Transfer& transfer) {
+  if (!is_open_) return;
+  transfer.share("queue of " + subject_, queue_);
+  transfer.share("stream of " + subject_, stream_);
 }
 
 SmsInbox::SmsInbox(ProgramContext& context, bool text_is_read)

@@ -7,6 +7,7 @@
 
 #include "bus_calls.h"
 #include "faults.h"
+#include "packing.h"
 
 // What comes in for a script. Its view changes only between scans, in poll().
 
@@ -27,6 +28,9 @@ class Feed : public Pinned {
   std::optional<Message> take();
   void report_loss(std::string_view what);
   void halt();
+  /// The next version gets the stream itself, so that no message falls between the two.
+  void carry(const core::Transfer& transfer);
+  const std::string& subject() const { return subject_; }
 
  private:
   struct Queue;
@@ -38,7 +42,7 @@ class Feed : public Pinned {
   Open opener_;
   ThrottledFaults faults_;
   std::shared_ptr<Queue> queue_;
-  Registration stream_;
+  std::shared_ptr<Registration> stream_;
   MonoTime retry_at_;
   bool is_open_ = false;
   bool failing_ = false;
@@ -61,6 +65,11 @@ class SmsInbox {
     return current_.party;
   }
   void halt() { feed_.halt(); }
+  void carry(const core::Transfer& transfer) {
+    feed_.carry(transfer);
+    transfer("sms", current_.party, current_.content, unread_, sender_asked_);
+    unread_ = unread_ && text_is_read_;
+  }
 
  private:
   Feed feed_;
@@ -81,6 +90,11 @@ class SerialInbox {
   std::string_view waiting() const { return bytes_; }
   void drop(std::size_t count) { bytes_.erase(0, count); }
   void halt() { feed_.halt(); }
+  void carry(const core::Transfer& transfer) {
+    feed_.carry(transfer);
+    transfer("bytes of " + feed_.subject(), bytes_);
+    bytes_.reserve(capacity);
+  }
 
  private:
   Feed feed_;

@@ -62,6 +62,7 @@ class Lowering {
         recipient_(builder_.variable(RegisterType::text, "$recipient")) {}
 
   Code lower_script(const Script& script) {
+    builder_.keep({"@recipient", "", "text", recipient_});
     code_.epoch = options_.epoch;
     code_.now = builder_.variable(RegisterType::integer, "$now");
     lower_block(script.start);
@@ -144,6 +145,9 @@ class Lowering {
           layout_.variable(letter),
           builder_.variable(RegisterType::integer, fmt::format("{}.loaded", letter)),
           builder_.variable(RegisterType::integer, fmt::format("{}.deadline", letter))};
+      builder_.keep({fmt::format("{}.loaded", letter), "", "a number", entry->second.loaded});
+      builder_.keep({fmt::format("{}.deadline", letter), fmt::format("timer {}", letter), "a timer",
+                     entry->second.deadline});
     }
     return entry->second;
   }

@@ -63,6 +63,10 @@ class Point::TextOutput : public std::enable_shared_from_this<TextOutput> {
     context_->tags().write(tag_, wanted_, [this](const Status& status) { complete(status); });
   }
 
+  void carry(const core::Transfer& transfer) {
+    transfer("text output " + context_->tags().spec(tag_).name, std::get<std::string>(wanted_),
+             is_wanted_);
+  }
   void detach() { context_ = nullptr; }
 
  private:
@@ -181,6 +185,11 @@ void Point::flush() {
 void Point::halt() {
   if (output_) output_->halt();
   if (text_output_) text_output_->detach();
+}
+
+void Point::carry(const core::Transfer& transfer) {
+  if (output_) output_->carry(transfer);
+  if (text_output_) text_output_->carry(transfer);
 }
 
 }  // namespace polygate::exemys

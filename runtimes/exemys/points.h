@@ -26,6 +26,7 @@ class Point {
   /// Sends what the scan wrote last.
   void flush();
   void halt();
+  void carry(const core::Transfer& transfer);
 
  private:
   class TextOutput;

@@ -28,7 +28,7 @@ ScriptProgram::ScriptProgram(const Code& code, ProgramContext& context)
 }
 
 ScanResult ScriptProgram::scan(std::int64_t budget) {
-  if (!in_scan_) begin_scan();
+  if (!std::exchange(in_scan_, true)) begin_scan();
   std::int64_t remaining = budget;
   in_scan_ = !run_to_end(remaining);
   if (!in_scan_) end_scan();

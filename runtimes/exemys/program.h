@@ -14,7 +14,7 @@
 namespace polygate::exemys {
 
 /// A running script. One scan is one pass from its top to an `end`. Nothing stops it from inside.
-class ScriptProgram final : public Program {
+class ScriptProgram final : public Program, public OnlineProgram {
  public:
   ScriptProgram(const Code& code, ProgramContext& context);
 
@@ -23,6 +23,14 @@ class ScriptProgram final : public Program {
   Quality read(std::size_t index, Value& value) const override;
   Status write(std::size_t index, const Value& value) override;
   void halt() override;
+
+  // In online.cpp.
+  std::string_view busy() const override { return in_scan_ ? "it is in the middle of a scan" : ""; }
+  void capture(Snapshot& snapshot) override;
+  void hand_over() override { halt(); }
+  void adopt(const Snapshot& snapshot) override;
+  void trace(Tracer* tracer) override { machine_.trace(tracer); }
+  std::vector<SourceLine> where() const override;
 
   // For the native operations.
   ProgramContext& context() { return context_; }
@@ -42,6 +50,7 @@ class ScriptProgram final : public Program {
   void begin_scan();
   bool run_to_end(std::int64_t& budget);
   void end_scan();
+  void carry(const core::Transfer& transfer);
 
   const Code& code_;
   ProgramContext& context_;

@@ -8,10 +8,10 @@ polygate_add_plugin(hlbl KIND runtime
     # From the tree to an image.
     symbols.cpp checker.cpp calls.cpp statuses.cpp labels.cpp points.cpp places.cpp
     expressions.cpp operators.cpp assignments.cpp arrays.cpp actions.cpp lowering.cpp cases.cpp
-    options.cpp description.cpp image.cpp dialect.cpp
+    options.cpp description.cpp kept.cpp image.cpp dialect.cpp
     # Blocks as they run.
     station.cpp program.cpp block_parameters.cpp connections.cpp references.cpp datum.cpp monitor.cpp
-    sequence.cpp sequence_states.cpp sequence_requests.cpp position.cpp
+    sequence.cpp sequence_states.cpp sequence_requests.cpp position.cpp online.cpp
     value_natives.cpp reference_natives.cpp block_natives.cpp
     # For both.
     errors.cpp numbers.cpp parameters.cpp paths.cpp

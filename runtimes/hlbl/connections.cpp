@@ -94,6 +94,22 @@ void Connections::halt() {
   for (auto& output : outputs_) output.point.halt();
 }
 
+void Connections::carry(const core::Transfer& transfer) {
+  // Returns whether it is on the same tag as before.
+  const auto carry_link = [&](Link& link) {
+    auto tag = tags_.spec(link.tag).name;
+    transfer("connection " + parameter_of(link.parameter).name, tag, link.last);
+    return tag == tags_.spec(link.tag).name;
+  };
+  for (auto& input : inputs_) carry_link(input);
+  for (auto& output : outputs_) {
+    // What the block has sent goes out again to a new tag, and after a restart of the gateway.
+    if (!carry_link(output.link) || transfer.snapshot().was_stored)
+      output.assigned = output.link.last.has_value();
+    output.point.carry(transfer);
+  }
+}
+
 bool Connections::has_source(ParameterId id) const {
   return std::none_of(inputs_.begin(), inputs_.end(), [&](const Link& input) {
     return input.parameter == id && !tags_.exists(input.tag);

@@ -26,6 +26,7 @@ class Connections {
   /// Gives up the values that are being retried.
   void cancel_outputs();
   void halt();
+  void carry(const core::Transfer& transfer);
 
   /// False if the parameter is an input whose tag does not exist.
   bool has_source(ParameterId id) const;

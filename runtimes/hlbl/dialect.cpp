@@ -2,6 +2,7 @@
 
 #include "checker.h"
 #include "description.h"
+#include "kept.h"
 #include "lowering.h"
 #include "parser.h"
 #include "polygate/export.h"
@@ -52,6 +53,7 @@ std::unique_ptr<CompiledProgram> compile_stages(Station& station, const CompileR
   image->module = builder.finish();
   set_parameters(*image, symbols, request);
   publish(*image, symbols);
+  keep_variables(*image, symbols);
   image->period = image->options.period;
   image->phase = image->options.phase_time;
   image->stands_by_after_restart = tree.type == BlockType::exception;

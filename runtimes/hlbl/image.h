@@ -26,7 +26,7 @@ struct RegisterRange {
 };
 
 /// A compiled block.
-class Image final : public CompiledProgram, public ProgramTraits {
+class Image final : public CompiledProgram, public ProgramTraits, public OnlineCode {
  public:
   /// One that has a number.
   struct Statement {
@@ -50,6 +50,13 @@ class Image final : public CompiledProgram, public ProgramTraits {
   struct Step {
     std::string name;
     std::size_t first_statement = 0;
+  };
+
+  struct Local {
+    std::string name;
+    Type type = Type::invalid;
+    Register value;
+    bool by_reference = false;
   };
 
   struct Case {
@@ -78,6 +85,8 @@ class Image final : public CompiledProgram, public ProgramTraits {
   std::string disassemble() const override;
   bool finds(std::size_t point) const override;
   std::optional<TagId> found_tag(std::size_t point) const override;
+  Carryover plan(const Snapshot& snapshot) const override;
+  std::vector<SourceLine> lines() const override;
 
   /// The block must have the parameter.
   const Storage& storage(ParameterId id) const { return parameters[index_of(id)]; }
@@ -109,6 +118,8 @@ class Image final : public CompiledProgram, public ProgramTraits {
   /// From INIT_STEP to END_STEP, which is the last statement of the main section.
   std::vector<Step> steps;
   std::vector<std::string> subroutine_names;
+  /// For the debugger: the scalar variables of each subroutine.
+  std::vector<std::vector<Local>> locals;
   /// Their addresses, by Handler.
   std::array<std::optional<std::uint32_t>, handler_names.size() + 1> handlers;
   /// Of the handlers and the subroutines that they call. Each routine has one set of variables, so

@@ -4,6 +4,7 @@
 
 #include "actions.h"
 #include "checker.h"
+#include "kept.h"
 #include "labels.h"
 #include "natives.h"
 #include "polygate/text.h"
@@ -51,16 +52,23 @@ class SequenceLowering {
 
   void subroutine(Scope& scope) {
     builder_.bind(scope.entry);
+    const auto name = scope.routine->name.text;
+    builder_.begin_context(heading_of(scope));
+    builder_.begin_section(key_of(name) + ":", fmt::format("the subroutine {}", name), false);
     routine(scope);
     last_statement();
     builder_.emit(Op::ret);
+    builder_.end_context();
   }
 
   void handler(Scope& scope) {
     image_.handlers[static_cast<std::size_t>(scope.routine->handler)] = builder_.address();
+    builder_.begin_context("a handler");
+    builder_.begin_section("a handler", "a handler", false);
     routine(scope);
     last_statement();
     signal(Signal::resume);
+    builder_.end_context();
   }
 
   void routine(Scope& scope) {
@@ -77,7 +85,16 @@ class SequenceLowering {
 
   void begin_step(std::string_view name) {
     builder_.bind(labels_.own(name));
+    builder_.begin_section(":" + key_of(name), fmt::format("the step {}", name),
+                           !image_.steps.empty());
     image_.steps.push_back({std::string(name), image_.statements.size()});
+  }
+
+  void place_label(std::string_view name) {
+    builder_.bind(labels_.own(name));
+    builder_.begin_section(
+        fmt::format("{}:{}", key_of(symbols_.present->routine->name.text), key_of(name)),
+        fmt::format("the label {}", name), true);
   }
 
   /// Starts a statement that has a number. A handler that does not retry it goes on at `after`.
@@ -135,7 +152,7 @@ class SequenceLowering {
       remarks_end_ = builder_.address();
     } else if (!in_main || !Labels::is_given(statement.name.text)) {
       statement.kind == Kind::step&& in_main ? begin_step(statement.name.text)
-                                             : builder_.bind(labels_.own(statement.name.text));
+                                             : place_label(statement.name.text);
     }
   }
 
@@ -145,7 +162,9 @@ class SequenceLowering {
         return choice(statement, after);
       case Kind::count_up:
       case Kind::count_down:
-        return for_loop(statement, after);
+        builder_.begin_loop();
+        for_loop(statement, after);
+        return builder_.end_context();
       case Kind::while_loop:
       case Kind::repeat_loop:
         return conditional_loop(statement, after);
@@ -235,6 +254,7 @@ class SequenceLowering {
     if (term.constant) return term.where;
     const auto kept = builder_.variable(RegisterType::integer, "$last");
     symbols_.present->registers.push_back({kept});
+    builder_.keep({builder_.loop_name(), "", "a bound", kept});
     builder_.move(kept, term.where);
     return kept;
   }

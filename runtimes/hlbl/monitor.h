@@ -9,6 +9,8 @@ class Monitor final : public Block {
  public:
   using Block::Block;
 
+  std::string_view busy() const override;
+
  private:
   struct Case {
     bool tripped = false;
@@ -24,6 +26,7 @@ class Monitor final : public Block {
   }
   void on_activated() override { integer(ParameterId::caseno) = 1; }
   void on_ended() override;
+  void carry(const core::Transfer& transfer) override;
 
   bool is_tripped() const;
   bool is_enabled(std::size_t position) const;

@@ -90,13 +90,18 @@ void Block::activate() {
   faulted_ = false;
   integer(ParameterId::op_err) = 0;
   on_activated();
-  compound_.activity_changed();
+  show_activity();
 }
 
 void Block::end() {
   if (!std::exchange(running_, false)) return;
   on_ended();
-  compound_.activity_changed();
+  show_activity();
+}
+
+// Before that, a new version has yet to take over the old one's state.
+void Block::show_activity() {
+  if (scanned_) compound_.activity_changed();
 }
 
 void Block::set_automatic(bool in_auto) {

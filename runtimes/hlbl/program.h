@@ -8,7 +8,7 @@ namespace polygate::hlbl {
 
 /// What the five types of block share: parameters, connections, Auto and Manual, Active and
 /// Inactive, and a place in a compound. Parameters live in the machine's registers.
-class Block : public Program {
+class Block : public Program, public OnlineProgram {
  public:
   Block(const Image& image, ProgramContext& context);
   /// Completes the construction, once the derived class is there.
@@ -21,6 +21,15 @@ class Block : public Program {
   Status restore(std::size_t index, const Value& value) final;
   bool abort() final;
   void halt() final;
+
+  // In online.cpp.
+  std::string_view busy() const override { return {}; }
+  void capture(Snapshot& snapshot) override;
+  void adopt(const Snapshot& snapshot) override;
+  bool can_recover() const final { return true; }
+  void recover() final;
+  void trace(Tracer* /*tracer*/) override {}
+  std::vector<SourceLine> where() const override { return {}; }
 
   const Image& image() const { return image_; }
   ProgramContext& context() const { return context_; }
@@ -50,6 +59,8 @@ class Block : public Program {
   /// For @mode, while the block is active.
   virtual std::string_view mode() const { return automatic() ? "auto" : "manual"; }
 
+  virtual void carry(const core::Transfer& transfer);
+
   virtual void on_activated() {}
   virtual void on_ended() {}
   virtual void on_set(ParameterId /*id*/, const Datum& /*datum*/) {}
@@ -73,6 +84,7 @@ class Block : public Program {
   std::int64_t& integer(ParameterId id) { return machine_.integer(image_.storage(id).value); }
   std::int64_t integer(ParameterId id) const { return machine_.integer(image_.storage(id).value); }
   core::Machine& machine() { return machine_; }
+  const core::Machine& machine() const { return machine_; }
   const Compound& compound() const { return compound_; }
 
  private:
@@ -80,6 +92,7 @@ class Block : public Program {
   OpError set(ParameterId id, std::uint32_t element, const Datum& datum);
   OpError set_active(bool wanted);
   void activate();
+  void show_activity();
 
   const Image& image_;
   ProgramContext& context_;

@@ -21,7 +21,8 @@ bool Sequence::run(std::int64_t& budget, bool resumed) {
   interrupted_ = false;
   auto& statements_left = machine().state().statements_left;
   while (active() && !is_held()) {
-    if (budget <= 0) return false;
+    is_preempted_ = budget <= 0;
+    if (is_preempted_) return false;
     const auto granted = grant();
     if (granted == 0 && position_.at_boundary()) break;
     started_ = true;
@@ -32,6 +33,7 @@ bool Sequence::run(std::int64_t& budget, bool resumed) {
     // What the block did to itself through a handler's end has been dealt with.
     interrupted_ = false;
   }
+  is_preempted_ = false;
   return true;
 }
 

@@ -13,6 +13,14 @@ class Sequence final : public Block {
   Sequence(const Image& image, ProgramContext& context)
       : Block(image, context), position_(image, machine()) {}
 
+  // In online.cpp.
+  std::string_view busy() const override;
+  void capture(Snapshot& snapshot) override;
+  void adopt(const Snapshot& snapshot) override;
+  void trace(Tracer* tracer) override { machine().trace(tracer); }
+  std::vector<SourceLine> where() const override;
+  std::vector<Report::Field> locals() override;
+
   // For the native operations.
   Waiting& waiting() { return position_.waiting(); }
   /// `subject` is what the error is about, if it is about a reference.
@@ -31,6 +39,7 @@ class Sequence final : public Block {
 
   bool run(std::int64_t& budget, bool resumed) override;
   std::optional<Datum> derive(ParameterId id) const override;
+  void carry(const core::Transfer& transfer) override;
   std::int64_t grant();
   bool may_begin_statement();
   bool goes_on_after(core::Stop stop);
@@ -70,6 +79,8 @@ class Sequence final : public Block {
   /// Statements that may still begin in this period.
   std::int64_t allowance_ = 0;
   std::optional<Signal> signal_;
+  /// The budget has run out, so temporaries may be in use.
+  bool is_preempted_ = false;
   bool interrupted_ = false;
   OpError error_ = OpError::none;
   std::string error_subject_;

@@ -16,6 +16,11 @@ class Timers final : public Block {
  private:
   bool counts() const { return automatic() && compound().on(); }
 
+  void carry(const core::Transfer& transfer) override {
+    Block::carry(transfer);
+    transfer("timers", last_scan_, seconds_[0], seconds_[1], seconds_[2], seconds_[3]);
+  }
+
   // Periods that an overloaded gateway left out count too.
   bool run(std::int64_t& /*budget*/, bool /*resumed*/) override {
     const auto now = context().scan_time();

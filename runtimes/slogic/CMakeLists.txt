@@ -7,7 +7,7 @@ polygate_add_plugin(slogic KIND runtime
     lexer.cpp parser.cpp code_parser.cpp
     # From the tree to an image.
     options.cpp symbols.cpp checker.cpp parameters.cpp setup.cpp expressions.cpp conditions.cpp
-    lowering.cpp description.cpp image.cpp dialect.cpp
+    lowering.cpp description.cpp image.cpp online.cpp dialect.cpp
     # Programs as they run.
     program.cpp instance.cpp natives.cpp tickets.cpp
     # The vendor's objects and units.

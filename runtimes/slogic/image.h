@@ -6,13 +6,14 @@
 
 #include "objects.h"
 #include "options.h"
+#include "placing.h"
 #include "polygate/program.h"
 #include "tickets.h"
 
 namespace polygate::slogic {
 
 /// A compiled Scanner Logic program.
-class Image final : public CompiledProgram {
+class Image final : public CompiledProgram, public OnlineCode {
  public:
   struct SystemState {
     std::size_t object = 0;
@@ -23,10 +24,14 @@ class Image final : public CompiledProgram {
 
   std::unique_ptr<Program> instantiate(ProgramContext& context) const override;
   std::string disassemble() const override { return core::disassemble(module); }
+  Carryover plan(const Snapshot& snapshot) const override;
+  std::vector<SourceLine> lines() const override { return core::lines_of(module); }
 
   /// Gives each property its variables, once all objects are there.
   void add_variables();
   void mark_own_points();
+  /// Says which registers pass to another version.
+  void keep_properties();
 
   const Property& property(Member member) const {
     return objects[member.object].type->properties[member.property];

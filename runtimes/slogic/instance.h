@@ -62,6 +62,8 @@ class Instance : public Pinned {
 
   /// No cycle will follow.
   virtual void halt() {}
+  /// What it holds besides its properties, to or from another version of the program.
+  virtual void carry(const core::Transfer& /*transfer*/) {}
 
   virtual Quality quality(std::size_t /*property*/) const { return Quality::good; }
   /// A write from outside, which must fit the property.
@@ -88,6 +90,8 @@ class Instance : public Pinned {
  protected:
   Runtime& runtime() const { return runtime_; }
   ProgramContext& context() const { return runtime_.context; }
+  /// For carry().
+  std::string item() const { return fmt::format("{} {}", object_.type->title, object_.name); }
   /// Of its first point.
   TagId tag() const { return context().point(object_.points[0]); }
 
@@ -145,6 +149,10 @@ class TimedFlag {
   void count(Duration elapsed) {
     held_ += elapsed;
     set(current());
+  }
+
+  void carry(const core::Transfer& transfer, const std::string& item) {
+    transfer(item + " flag", settled_, held_);
   }
 
   /// Says whether the flag has changed since the last call.

@@ -3,13 +3,14 @@
 #include <algorithm>
 #include <cmath>
 
+#include "carrying.h"
 #include "objects/task.h"
 
 namespace polygate::slogic {
 namespace {
 
 /// Runs cycles: validate, advance, the tasks or a system state, publish.
-class Controller final : public Program {
+class Controller final : public Program, public OnlineProgram {
  public:
   Controller(const Image& image, ProgramContext& context)
       : image_(image), runtime_(image, context), period_(context.period()) {
@@ -66,7 +67,45 @@ class Controller final : public Program {
     for (const auto& instance : runtime_.instances) instance->halt();
   }
 
+  std::string_view busy() const override {
+    return in_cycle_ ? "it is in the middle of a cycle" : "";
+  }
+
+  void capture(Snapshot& snapshot) override {
+    core::capture_registers(runtime_.machine, snapshot);
+    carry(core::Transfer::into(snapshot));
+  }
+
+  void adopt(const Snapshot& snapshot) override {
+    core::adopt_registers(runtime_.machine, snapshot);
+    carry(core::Transfer::from(snapshot));
+    clear_dropped_alarms(snapshot);
+  }
+
+  void trace(Tracer* tracer) override { runtime_.machine.trace(tracer); }
+  std::vector<SourceLine> where() const override {
+    return in_cycle_ ? core::lines_in_progress(runtime_.machine) : std::vector<SourceLine>();
+  }
+
  private:
+  // A program that has failed is never carried over.
+  void carry(const core::Transfer& transfer) {
+    bool is_aborted = system_state_ == &image_.abort_state;
+    transfer("controller", is_aborted, failing_, last_cycle_, runtime_.abort_requested);
+    if (is_aborted) system_state_ = &image_.abort_state;
+    for (const auto& instance : runtime_.instances) instance->carry(transfer);
+  }
+
+  void clear_dropped_alarms(const Snapshot& snapshot) const {
+    const auto alarms = image_.objects_of(alarm_type());
+    for (const auto& [key, item] : snapshot.items) {
+      const auto name = key.substr(0, key.find('.'));
+      if (item.type == alarm_type().title && key.ends_with(".IsActive") &&
+          std::ranges::count(alarms, name, &Object::name) == 0)
+        runtime_.context.bus().clear_alarm(runtime_.context.name(), name);
+    }
+  }
+
   void begin_cycle() {
     measure_time();
     const auto valid = validate();

@@ -10,7 +10,7 @@ polygate_add_plugin(spl KIND runtime
     listing.cpp dialect.cpp
     # Programs as they run.
     controller.cpp program.cpp members.cpp natives.cpp object_natives.cpp output_natives.cpp
-    bus_calls.cpp bacnet_values.cpp property_service.cpp
+    bus_calls.cpp bacnet_values.cpp property_service.cpp online.cpp
     # Files and jobs.
     disk.cpp folder.cpp dos_paths.cpp tables.cpp initial_values.cpp job_parser.cpp jobs.cpp
     capture_job.cpp export_job.cpp

@@ -47,8 +47,9 @@ void Checker::check(const Companions& companions) {
   image.profile->target = units.front().tree.target;
   image.listing = units.front().tree.listing;
   for (std::size_t index = 0; index < register_count; ++index) {
-    image.registers[index] =
-        builder.variable(RegisterType::integer, std::string(1, static_cast<char>('A' + index)));
+    const std::string letter(1, static_cast<char>('A' + index));
+    image.registers[index] = builder.variable(RegisterType::integer, letter);
+    builder.keep({"%" + letter, "%" + letter, "a register", image.registers[index]});
   }
   declare_attributes();
   for (auto& unit : units) declare_tables(unit);
@@ -103,6 +104,11 @@ void Checker::declare_attributes() {
       reporter.give_up(offset, "this passes the limit of 255 attributes");
     const auto where = builder.variable(RegisterType::integer, ";" + name);
     builder.initialize(where, {.integer = declared.initial.packed});
+    // Nothing can change a text, so the new version's counts.
+    if (declared.initial.type() != Type::text) {
+      builder.keep(
+          {";" + name, name, fmt::format("of type {:02X}H", declared.initial.code()), where});
+    }
     image.attributes.push_back({declared, where});
   }
 }
@@ -116,6 +122,8 @@ void Checker::declare_tables(Unit& unit) {
       builder.initialize({RegisterType::integer, first.index + at},
                          {.integer = (at < data.size() ? data[at] : filling).packed});
     }
+    builder.keep({upper_case(fmt::format("{}&&{}", unit.index == 0 ? "" : unit.file, name.text)),
+                  name.text, "a table", first, size, true});
     if (linked.entries == 0) linked.first_entry = first.index;
     linked.entries += size;
     if (!unit.tables.try_emplace(upper_case(name.text), Table{first, size, filling.type()})

@@ -12,7 +12,7 @@ class Controller;
 using core::Register;
 
 /// A compiled program, together with all that it CALLs.
-class Image final : public CompiledProgram, public ProgramTraits {
+class Image final : public CompiledProgram, public ProgramTraits, public OnlineCode {
  public:
   struct Attribute : AttributeDeclaration {
     Register where;
@@ -51,6 +51,8 @@ class Image final : public CompiledProgram, public ProgramTraits {
   std::string disassemble() const override;
   bool finds(std::size_t point) const override;
   std::optional<TagId> found_tag(std::size_t point) const override;
+  Carryover plan(const Snapshot& snapshot) const override;
+  std::vector<SourceLine> lines() const override;
 
   /// Gives the image its variables, once all else is there.
   void publish();

@@ -2,6 +2,7 @@
 
 #include "controller.h"
 #include "formats.h"
+#include "packing.h"
 
 namespace polygate::spl {
 
@@ -19,6 +20,8 @@ class Jobs {
   /// The program has been halted, so its jobs may set no more values.
   void disown() const { *disowned_ = true; }
   bool is_disowned() const { return *disowned_; }
+  /// The next version of the program owns the jobs of this one.
+  void carry(const core::Transfer& transfer) { transfer.share("jobs", disowned_); }
 
   bool has_room() const { return workspace_->jobs.size() < longest_queue; }
   /// A folder's jobs run one after the other. One that fails raises a fault event.

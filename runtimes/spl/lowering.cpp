@@ -32,15 +32,20 @@ class UnitLowering {
     gather_labels();
     expressions_.enter(unit_);
     builder_.bind(unit_.entry);
+    builder_.begin_context(section_name(""));
+    builder_.begin_section(section_name(""),
+                           unit_.index == 0 ? "its start" : "the start of " + unit_.file, false);
     for (const auto& statement : unit_.tree.statements) {
       statement.kind == Kind::label ? place_label(statement) : lower(statement);
     }
     // To run off the end stops the program, as often as it is activated there.
     const auto end = builder_.label();
     builder_.bind(end);
+    builder_.begin_section(section_name("@end"), "its end", true);
     begin(unit_.tree.end);
     builder_.native(natives::stop, {});
     builder_.jump(end);
+    builder_.end_context();
     for (const auto& [index, label] : traps_)
       image_.statements[index].on_error = builder_.address_of(label);
   }
@@ -55,6 +60,10 @@ class UnitLowering {
 
   void error(Offset offset, std::string message) {
     checker_.reporter.error(offset, std::move(message));
+  }
+
+  std::string section_name(std::string_view label) const {
+    return upper_case(fmt::format("{}:{}", unit_.index == 0 ? "" : unit_.file, label));
   }
 
   void gather_labels() {
@@ -74,6 +83,10 @@ class UnitLowering {
     auto& destination = labels_.at(upper_case(statement.names.front().text));
     builder_.bind(destination.label);
     destination.address = builder_.address();
+    // The main program must never be sent into the once-a-second routine.
+    const auto& name = statement.names.front().text;
+    builder_.begin_section(section_name((in_routine_ ? "@" : "") + name), "the label " + name,
+                           true);
     if (statement.flag && unit_.index == 0)
       image_.labels.emplace_back(statement.names.front().text, builder_.address());
     after_table_ = false;
@@ -280,6 +293,7 @@ class UnitLowering {
       builder_.emit(Op::ret);
       builder_.bind(after_routine_);
     }
+    begins ? builder_.begin_context("the routine") : builder_.end_context();
     in_routine_ = begins;
     expressions_.set_in_routine(begins);
   }

@@ -49,7 +49,13 @@ ScanResult Runner::scan(std::int64_t budget) {
     routine_.in_progress = false;
     routine_.due = scan_time_ + 1s;
   }
-  if (routine_.enabled && (routine_.in_progress || scan_time_ >= routine_.due)) run_routine(budget);
+  // While somebody steps through the main program, the routine is always due.
+  if (routine_.enabled &&
+      (routine_.in_progress || (scan_time_ >= routine_.due && !machine_.is_trapped()))) {
+    run_routine(budget);
+    preempted_ = machine_.is_trapped();
+    if (preempted_) return {ScanResult::Next::resume};
+  }
 
   auto remaining = budget;
   const auto stop = run(remaining);
@@ -85,7 +91,8 @@ void Runner::run_routine(std::int64_t budget) {
     in_routine_ = !in_routine_;
   };
   change_places();
-  const auto stop = run(budget);
+  const auto ended = run(budget);
+  const auto stop = machine_.is_trapped() ? Stop::suspended : ended;
   if (stop == Stop::halted || stop == Stop::out_of_budget) routine_.in_progress = false;
   if (stop == Stop::out_of_budget) {
     error_ = number_of(Code::timeout, target());
@@ -113,7 +120,8 @@ Stop Runner::run(std::int64_t& budget) {
     if (stop == Stop::halted || stop == Stop::out_of_budget) return stop;
     if (stop == Stop::calls_too_deep)
       fault_ = {Code::stack, fmt::format("GOSUB and CALL nest {} deep", core::Machine::call_limit)};
-    if (stop == Stop::suspended ? !changed_ : stop != Stop::out_of_statements && !recover()) break;
+    if (stop == Stop::suspended ? !changed_ : stop != Stop::out_of_statements && !take_trap())
+      break;
   }
   return Stop::suspended;
 }
@@ -126,7 +134,7 @@ bool Runner::may_begin_statement() {
 }
 
 // Whether the program goes on at once.
-bool Runner::recover() {
+bool Runner::take_trap() {
   auto& address = machine_.state().address;
   const auto& statement = image_.statement_at(address - 1);
   const bool is_news =

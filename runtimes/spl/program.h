@@ -5,6 +5,7 @@
 #include "message_allowance.h"
 #include "natives.h"
 #include "objects.h"
+#include "packing.h"
 #include "pending_write.h"
 
 namespace polygate::spl {
@@ -31,7 +32,7 @@ struct Waiting {
 
 /// A running program. program.cpp runs its statements, and members.cpp has its states, attributes
 /// and registers.
-class Runner final : public Program, public Surroundings {
+class Runner final : public Program, public OnlineProgram, public Surroundings {
  public:
   Runner(const Image& image, ProgramContext& context);
 
@@ -42,6 +43,13 @@ class Runner final : public Program, public Surroundings {
   Status restore(std::size_t index, const Value& value) override;
 
   void halt() override { jobs_.disown(); }
+
+  // In online.cpp.
+  std::string_view busy() const override;
+  void capture(Snapshot& snapshot) override;
+  void adopt(const Snapshot& snapshot) override;
+  void trace(Tracer* tracer) override { machine_.trace(tracer); }
+  std::vector<SourceLine> where() const override;
 
   Target target() const override { return image_.profile->target; }
   const CivilTime& now() override;
@@ -98,9 +106,11 @@ class Runner final : public Program, public Surroundings {
     return !at_start_ && (in_routine_ ? routine_.enabled : phase_ == Phase::running);
   }
   bool may_begin_statement();
-  bool recover();
+  bool take_trap();
   void abort_with(const Fault& fault, std::uint32_t address);
   ScanResult::Next plan();
+  void carry(const core::Transfer& transfer);
+  void carry_text(const core::Transfer& transfer, std::size_t index);
 
   void load();
   void set_attributes(const Image::InitialValues& values);

@@ -46,5 +46,26 @@ TEST(StateStore, FormatOneOpensWhole) {
   EXPECT_EQ(store->records("a"), (Records{{"key", "bytes"}}));
 }
 
+TEST(StateStore, FormatTwoOpensWhole) {
+  constexpr std::array<std::string_view, 2> format_2 = {R"sql(
+    CREATE TABLE retained (tag TEXT PRIMARY KEY, value BLOB) WITHOUT ROWID;
+    CREATE TABLE programs (position INTEGER PRIMARY KEY, name TEXT UNIQUE, site_fingerprint TEXT,
+      deployed BLOB, removed INTEGER, hold INTEGER);
+    INSERT INTO programs VALUES (1, 'pump', 'abc', x'0a0470756d70', 0, 1);
+  )sql",
+                                                        R"sql(
+    CREATE TABLE records (plugin TEXT, key TEXT, bytes BLOB, PRIMARY KEY (plugin, key));
+    INSERT INTO records VALUES ('sms', 'last-call', x'37');
+  )sql"};
+  const TemporaryFolder folder;
+  Database(folder.path() / "state.db", format_2).execute("SELECT 1");
+
+  const auto store = StateStore::open(folder.path() / "state.db").value();
+  EXPECT_EQ(store->program("pump").deployed, "\n\4pump");
+  EXPECT_EQ(store->program("pump").hold, Hold::stopped);
+  EXPECT_EQ(store->records("sms"), (Records{{"last-call", "7"}}));
+  EXPECT_TRUE(store->versions("pump").empty());
+}
+
 }  // namespace
 }  // namespace polygate::testing

@@ -75,6 +75,9 @@ def connect(proto):
             serial=proto.serial_grpc.SerialServiceStub(channel),
             sms=proto.sms_grpc.SmsServiceStub(channel),
             bacnet=proto.bacnet_grpc.BacnetServiceStub(channel),
+            bus=proto.bus_grpc.BusServiceStub(channel),
+            debug=proto.debug_grpc.DebugServiceStub(channel),
+            site=proto.site_grpc.SiteServiceStub(channel),
             events=proto.events_grpc.EventServiceStub(channel),
             gateway=proto.gateway_grpc.GatewayServiceStub(channel))
 

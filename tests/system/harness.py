@@ -23,11 +23,11 @@ def environment(**more):
 
 
 def polygate(*arguments, status=0, env=None, **options):
-    """Runs the command to its end and checks its exit status."""
+    """Runs the command to its end and checks its exit status, unless that is None."""
     result = subprocess.run(
         [POLYGATE, *map(str, arguments)], capture_output=True, encoding="utf-8",
         timeout=4 * PATIENCE, env=environment(**(env or {})), **options)
-    assert result.returncode == status, result.stdout + result.stderr
+    assert status in (None, result.returncode), result.stdout + result.stderr
     return result
 
 
@@ -75,8 +75,11 @@ class Gateway:
             self.process = subprocess.Popen(
                 [POLYGATE, "serve", self.site, "--data", self.data], bufsize=0,
                 stdout=subprocess.PIPE, stderr=log, env=environment(**self.env), **options)
-        assert "ready" in read_line(self.process), self.log.read_text()
+        self.await_ready()
         return self
+
+    def await_ready(self):
+        assert "ready" in read_line(self.process), self.log.read_text()
 
     def stop(self):
         assert self._end(signal.SIGTERM) == 0, self.log.read_text()
@@ -93,8 +96,8 @@ class Gateway:
             finally:
                 process.kill()
 
-    def run(self, *arguments, status=0):
-        return polygate("--gateway", self.address, *arguments, status=status)
+    def run(self, *arguments, **options):
+        return polygate("--gateway", self.address, *arguments, **options)
 
     def json(self, *arguments):
         return json.loads(self.run(*arguments, "--json").stdout)

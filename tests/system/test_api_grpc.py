@@ -185,7 +185,7 @@ def test_tcp_takes_a_client_certificate_and_its_role(gateway, tls_site):
     gateway.start()
     over_tcp("shift", "set", "t", 5)
     assert "needs the role engineer" in over_tcp("shift", "remove", "p", status=1).stderr
-    assert "takes --cert" in over_tcp(None, "set", "t", 6, status=1).stderr
+    assert "--cert and --key" in over_tcp(None, "set", "t", 6, status=1).stderr
     assert "cannot reach" in over_tcp("stranger", "set", "t", 7, status=1).stderr
     assert gateway.get("t") == 5
     assert [event["source"] for event in gateway.json("logs", "--kind", "audit")] == ["shift"] * 2
@@ -204,6 +204,22 @@ def test_a_key_that_does_not_match_gets_one_line(gateway, tls_site):
     assert len(lines) == 1 and "does not match" in lines[0]
 
 
-def test_tcp_without_tls_is_refused(gateway):
-    gateway.write("polygate.toml", '[api]\nlisten = "127.0.0.1:50051"\n')
-    assert "'client_ca' is missing" in polygate("check", gateway.site, status=1).stderr
+def test_client_certificates_can_be_optional(gateway, tls_site):
+    site = gateway.site / "polygate.toml"
+    gateway.start(site.read_text() + 'client_certificates = "optional"')
+    gateway.run("users", "set", "panel", "--role", "viewer")
+    token = {"POLYGATE_TOKEN": gateway.run("tokens", "create", "panel").stdout.strip()}
+
+    def whoami(*options, **more):
+        return polygate("--gateway", f"127.0.0.1:{tls_site}", "--ca", "ca.pem", "whoami", *options,
+                        cwd=gateway.site, **more)
+
+    assert whoami("--cert", "shift.pem", "--key", "shift.key").stdout == "shift (operator)\n"
+    assert whoami(env=token).stdout == "panel (viewer)\n"
+    assert "log in" in whoami(status=1).stderr
+    whoami("--cert", "stranger.pem", "--key", "stranger.key", status=1)
+
+
+def test_a_role_for_certificates_needs_their_authority(gateway):
+    gateway.write("polygate.toml", '[api]\nlisten = "127.0.0.1:50051"\nclient_role = "admin"\n')
+    assert "no effect without 'client_ca'" in polygate("check", gateway.site, status=1).stderr

@@ -64,9 +64,9 @@ def test_only_the_plugins_that_a_site_uses_are_loaded(gateway):
     def loaded():
         return {plugin["name"] for plugin in gateway.json("status")["plugins"]}
     gateway.start("")
-    assert loaded() == {"alarms", "api", "archive"}
+    assert loaded() == {"access", "alarms", "api", "archive", "bus"}
     gateway.run("deploy", gateway.write("p.GRD", COUNTER))
-    assert loaded() == {"alarms", "api", "archive", "exemys"}
+    assert loaded() == {"access", "alarms", "api", "archive", "bus", "exemys"}
 
 
 def test_a_failing_plugin_is_alarmed_and_retried_while_programs_wait_for_its_points(gateway):

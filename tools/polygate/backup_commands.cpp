@@ -7,6 +7,7 @@
 #include "client.h"
 #include "polygate/text.h"
 #include "polygate/v1/history.pb.h"
+#include "progress.h"
 
 namespace polygate::cli {
 namespace {
@@ -26,10 +27,11 @@ Result<std::size_t> download(const Client& client, const fs::path& path) {
   if (!file) return file_error("write", path);
   std::size_t size = 0;
   Status written;
+  Progress progress("fetching the history");
   const auto received = client.stream<v1::BackUpHistoryResponse>(
       v1::BackUpHistoryRequest(), [&](const v1::BackUpHistoryResponse& part) {
         const auto& data = part.data();
-        size += data.size();
+        progress.set_bytes(size += data.size());
         if (std::fwrite(data.data(), 1, data.size(), file.get()) < data.size())
           written = file_error("write", path);
         return written.has_value();
@@ -44,6 +46,9 @@ Result<std::size_t> download(const Client& client, const fs::path& path) {
 Result<std::uint64_t> upload(const Client& client, const fs::path& path) {
   std::ifstream file(path, std::ios::binary);
   if (!file) return file_error("read", path);
+  std::error_code error;
+  const auto size = fs::file_size(path, error);
+  Progress progress("sending the history", error ? 0 : size);
   v1::UploadHistoryRequest part;
   auto& data = *part.mutable_data();
   while (!file.eof()) {
@@ -53,6 +58,7 @@ Result<std::uint64_t> upload(const Client& client, const fs::path& path) {
     if (const auto sent = client.call<v1::UploadHistoryResponse>(part); !sent)
       return failure(sent.error());
     part.set_offset(part.offset() + data.size());
+    progress.set_bytes(part.offset());
   }
   return part.offset();
 }

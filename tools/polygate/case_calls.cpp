@@ -6,6 +6,8 @@
 
 #include "alarm_calls.h"
 #include "polygate/calls.h"
+#include "polygate/v1/programs.pb.h"
+#include "polygate/v1/tags.pb.h"
 #include "polygate/v1/trends.pb.h"
 
 namespace polygate::cli {
@@ -29,6 +31,13 @@ struct SimulatedClient {
     return response;
   }
 };
+
+Status status_of(const v1::DeployProgramResponse& response) {
+  for (const auto& found : response.diagnostics()) {
+    if (found.is_error()) return invalid(fmt::format("line {}: {}", found.line(), found.message()));
+  }
+  return {};
+}
 
 }  // namespace
 
@@ -66,6 +75,37 @@ Result<std::vector<Reading>> trend_column(Simulation& simulation, const std::str
   std::vector<Reading> readings;
   for (const auto& row : response->rows()) readings.push_back(from_message(row.readings(column)));
   return readings;
+}
+
+Status deploy(Simulation& simulation, const Step::Deploy& order) {
+  const auto response = SimulatedClient{simulation}.call<v1::DeployProgramResponse>(*order.request);
+  auto done = response ? status_of(*response) : failure(response.error());
+  if (order.refusal.empty()) return done;
+  if (done) return invalid("the deploy was not refused");
+  return done.error().message.find(order.refusal) == std::string::npos ? done : Status();
+}
+
+Status roll_back(Simulation& simulation, const std::string& program) {
+  v1::RollBackProgramRequest request;
+  request.set_name(program);
+  const auto response = SimulatedClient{simulation}.call<v1::RollBackProgramResponse>(request);
+  return response ? status_of(response->outcome()) : failure(response.error());
+}
+
+Status force(Simulation& simulation, const Step::Force& order) {
+  v1::ForceTagRequest request;
+  request.set_name(order.tag);
+  *request.mutable_value() = to_message(order.value);
+  *request.mutable_length() = to_message(order.length);
+  const auto response = SimulatedClient{simulation}.call<v1::ForceTagResponse>(request);
+  return response ? Status() : failure(response.error());
+}
+
+Status release(Simulation& simulation, const std::string& pattern) {
+  v1::ReleaseTagsRequest request;
+  request.set_pattern(pattern);
+  const auto response = SimulatedClient{simulation}.call<v1::ReleaseTagsResponse>(request);
+  return response ? Status() : failure(response.error());
 }
 
 }  // namespace polygate::cli

@@ -2,7 +2,7 @@
 
 #include <map>
 
-#include "alarm_order.h"
+#include "case_file.h"
 #include "simulation.h"
 
 // What a case asks of plugins, through the same services as any user.
@@ -15,5 +15,10 @@ Result<std::map<std::string, std::string_view>> alarm_states(Simulation& simulat
                                                              const std::string& pattern);
 Result<std::vector<Reading>> trend_column(Simulation& simulation, const std::string& trend,
                                           const std::string& tag);
+
+Status deploy(Simulation& simulation, const Step::Deploy& order);
+Status roll_back(Simulation& simulation, const std::string& program);
+Status force(Simulation& simulation, const Step::Force& order);
+Status release(Simulation& simulation, const std::string& pattern);
 
 }  // namespace polygate::cli

@@ -4,7 +4,9 @@
 
 #include <algorithm>
 
+#include "polygate/messages.h"
 #include "polygate/text.h"
+#include "polygate/v1/programs.pb.h"
 
 namespace polygate::cli {
 namespace {
@@ -55,6 +57,48 @@ std::optional<Step::Command> read_command(const Settings& step) {
       static_cast<ProgramAction>(settings.choice("action", program_action_names).value_or(0))};
 }
 
+void read_new_source(const Settings& settings, const std::filesystem::path& folder,
+                     v1::ProgramDefinition& program) {
+  const auto file = settings.text("file");
+  const auto source = settings.text("source");
+  if (file.has_value() == source.has_value())
+    settings.error("file", "a deploy takes 'file' or 'source'");
+  const auto bytes = file ? read_file(folder / *file, std::size_t{64} << 20U) : source.value_or("");
+  if (!bytes) return settings.error("file", bytes.error().message);
+  if (file) program.set_file_name((folder / *file).string());
+  program.set_source(*bytes);
+}
+
+std::optional<Step::Deploy> read_deploy(const Settings& step, const std::filesystem::path& folder) {
+  if (!step.has("deploy")) return std::nullopt;
+  const auto settings = step.table("deploy");
+  auto request = std::make_shared<v1::DeployProgramRequest>();
+  auto& program = *request->mutable_program();
+  program.set_name(settings.text("program").value_or("main"));
+  program.set_dialect(settings.text("dialect").value_or(""));
+  read_new_source(settings, folder, program);
+  if (const auto period = settings.duration("period", 1ms, 24h))
+    *program.mutable_period() = to_message(*period);
+  const auto bind = settings.table("bind");
+  for (const auto& point : bind.keys())
+    (*program.mutable_bind())[point] = bind.text(point).value_or("");
+  const auto options = settings.table("options");
+  if (settings.has("options")) program.set_options(options.to_toml());
+  options.ignore_other_keys();
+  request->set_cold(settings.boolean("cold").value_or(false));
+  if (const auto probation = settings.duration("probation", 0s, 24h))
+    *request->mutable_probation() = to_message(*probation);
+  return Step::Deploy{std::move(request), settings.text("refused").value_or("")};
+}
+
+std::optional<Step::Force> read_force(const Settings& step) {
+  if (!step.has("force")) return std::nullopt;
+  const auto settings = step.table("force");
+  settings.require("value");
+  return Step::Force{required_text(settings, "tag"), settings.value("value").value_or(Value()),
+                     settings.duration("for", 1s, longest_case).value_or(1h)};
+}
+
 std::optional<AlarmOrder> read_alarm_order(const Settings& step) {
   if (!step.has("alarm")) return std::nullopt;
   const auto settings = step.table("alarm");
@@ -89,7 +133,7 @@ ExpectedEvents read_expected_events(const Settings& settings) {
           settings.integer("count", 0, INT32_MAX), settings.location("kind")};
 }
 
-Step read_step(const Settings& settings, Duration earliest) {
+Step read_step(const Settings& settings, Duration earliest, const std::filesystem::path& folder) {
   settings.require("at");
   Step step{.at = settings.duration("at", 0s, longest_case).value_or(earliest),
             .place = settings.location("at"),
@@ -99,6 +143,10 @@ Step read_step(const Settings& settings, Duration earliest) {
             .sms = read_incoming(settings, "sms", "from"),
             .serial = read_incoming(settings, "serial", "port"),
             .command = read_command(settings),
+            .deploy = read_deploy(settings, folder),
+            .rollback = settings.text("rollback"),
+            .force = read_force(settings),
+            .release = settings.text("release"),
             .alarm = read_alarm_order(settings),
             .restart = settings.boolean("restart").value_or(false),
             .expect = read_values(settings.table("expect")),
@@ -131,7 +179,8 @@ std::optional<ExpectedDiagnostic> read_expected_diagnostic(const Settings& test,
 void check_expectations(const Case& test, const Settings& settings) {
   const bool steps_expect = std::any_of(test.steps.begin(), test.steps.end(), [](const Step& step) {
     return !step.expect.empty() || !step.expect_bad.empty() || !step.expect_events.empty() ||
-           !step.expect_alarms.empty() || !step.expect_trends.empty();
+           !step.expect_alarms.empty() || !step.expect_trends.empty() ||
+           (step.deploy && !step.deploy->refusal.empty());
   });
   if (test.error && (!test.steps.empty() || test.warning)) {
     settings.error("error", "a case that expects an error has no steps and no warning");
@@ -157,7 +206,7 @@ Case read_case(const Settings& settings, const std::filesystem::path& folder) {
             .error = read_expected_diagnostic(settings, "error"),
             .warning = read_expected_diagnostic(settings, "warning")};
   for (const auto& step : settings.tables("step")) {
-    test.steps.push_back(read_step(step, test.steps.empty() ? 0s : test.steps.back().at));
+    test.steps.push_back(read_step(step, test.steps.empty() ? 0s : test.steps.back().at, folder));
   }
   check_expectations(test, settings);
 

@@ -11,6 +11,10 @@
 
 // What a case file says, as described in docs/testing.md.
 
+namespace polygate::v1 {
+class DeployProgramRequest;
+}
+
 namespace polygate::cli {
 
 struct TagValue {
@@ -64,6 +68,18 @@ struct Step {
     ProgramAction action = ProgramAction::start;
   };
 
+  struct Deploy {
+    /// With what the step gives; the rest stays as it is.
+    std::shared_ptr<const v1::DeployProgramRequest> request;
+    /// If not empty, it must be refused with these words.
+    std::string refusal;
+  };
+  struct Force {
+    std::string tag;
+    Value value;
+    Duration length{};
+  };
+
   Duration at{};
   Location place;
 
@@ -73,6 +89,10 @@ struct Step {
   std::optional<Incoming> sms;
   std::optional<Incoming> serial;
   std::optional<Command> command;
+  std::optional<Deploy> deploy;
+  std::optional<std::string> rollback;
+  std::optional<Force> force;
+  std::optional<std::string> release;
   std::optional<AlarmOrder> alarm;
   bool restart = false;
 

@@ -113,6 +113,10 @@ class Run {
       require(simulation_.gateway().programs().command(step.command->program, step.command->action),
               step.place);
     }
+    if (step.deploy) require(deploy(simulation_, *step.deploy), step.place);
+    if (step.rollback) require(roll_back(simulation_, *step.rollback), step.place);
+    if (step.force) require(force(simulation_, *step.force), step.place);
+    if (step.release) require(release(simulation_, *step.release), step.place);
     if (step.alarm) require(order_alarm(simulation_, *step.alarm), step.place);
     if (step.restart) require(simulation_.restart(), step.place);
   }

@@ -9,7 +9,8 @@
 #include <grpcpp/support/channel_arguments.h>
 #include <grpcpp/support/sync_stream.h>
 
-#include "polygate/text.h"
+#include "progress.h"
+#include "tls_settings.h"
 
 namespace polygate::cli {
 namespace {
@@ -17,6 +18,8 @@ namespace {
 using google::protobuf::Message;
 
 constexpr std::string_view socket_scheme = "unix:";
+// In a second. A large request gets that much more time.
+constexpr std::size_t slow_link_bytes = 8 << 10;
 
 // gRPC reads an address as a URI.
 std::string target_of(const std::string& address) {
@@ -30,18 +33,24 @@ std::string target_of(const std::string& address) {
   return target;
 }
 
-Result<std::shared_ptr<grpc::ChannelCredentials>> credentials_of(const Remote& remote) {
-  if (remote.address.starts_with(socket_scheme)) return grpc::InsecureChannelCredentials();
-  grpc::SslCredentialsOptions options;
+Result<std::shared_ptr<grpc::ChannelCredentials>> credentials_of(
+    const Remote& remote, grpc::ChannelArguments& arguments) {
+  if (remote.address.starts_with(socket_scheme)) {
+    arguments.SetString(GRPC_ARG_DEFAULT_AUTHORITY, "localhost");
+    return grpc::InsecureChannelCredentials();
+  }
+  grpc::SslCredentialsOptions options{.pem_root_certs = remote.pinned};
   for (const auto& [path, text] : {std::pair(remote.ca, &options.pem_root_certs),
                                    std::pair(remote.certificate, &options.pem_cert_chain),
                                    std::pair(remote.key, &options.pem_private_key)}) {
-    if (path.empty()) continue;
-    auto read = read_text_file(path, 1 << 20);
-    if (!read) return invalid(fmt::format("{}: {}", path, read.error().message));
-    if (read->find("-----BEGIN ") == std::string::npos) return invalid(path + " is not a PEM file");
+    if (path.empty() || !text->empty()) continue;
+    auto read = doors::read_pem(path);
+    if (!read) return failure(read.error());
     *text = std::move(*read);
   }
+  // Only that very certificate is trusted, so its address does not matter.
+  if (doors::is_self_made(options.pem_root_certs))
+    arguments.SetSslTargetNameOverride(doors::universal_name);
   return grpc::SslCredentials(options);
 }
 
@@ -50,17 +59,15 @@ Result<std::shared_ptr<grpc::Channel>> open_channel(const Remote& remote) {
   grpc_init();
   // A failure comes back as a status; the log would only repeat it.
   gpr_set_log_function([](gpr_log_func_args* /*entry*/) {});
-  const auto credentials = credentials_of(remote);
-  if (!credentials) return failure(credentials.error());
   grpc::ChannelArguments arguments;
+  const auto credentials = credentials_of(remote, arguments);
+  if (!credentials) return failure(credentials.error());
   arguments.SetMaxReceiveMessageSize(64 << 20);
   arguments.SetInt(GRPC_ARG_ENABLE_HTTP_PROXY, 0);
   // Without pings, a dead link would look like a plant where nothing changes. A server puts up
   // with one in five minutes.
   arguments.SetInt(GRPC_ARG_KEEPALIVE_TIME_MS, 6 * 60 * 1000);
   arguments.SetInt(GRPC_ARG_HTTP2_MAX_PINGS_WITHOUT_DATA, 0);
-  if (remote.address.starts_with(socket_scheme))
-    arguments.SetString(GRPC_ARG_DEFAULT_AUTHORITY, "localhost");
   return grpc::CreateCustomChannel(target_of(remote.address), *credentials, arguments);
 }
 
@@ -74,13 +81,17 @@ std::string explain(const grpc::Status& status, const Remote& remote) {
   if (status.error_code() == grpc::StatusCode::UNIMPLEMENTED && message.empty()) {
     return "this gateway has no plugin for that command";
   }
+  if (status.error_code() == grpc::StatusCode::UNAUTHENTICATED && !remote.profile.empty() &&
+      remote.authorization.empty())
+    return fmt::format("{}; see `polygate login {}`", message, remote.profile);
   if (status.error_code() != grpc::StatusCode::UNAVAILABLE) return message;
   if (message.starts_with("failed to connect")) {
-    const bool lacks_certificate =
-        !remote.address.starts_with(socket_scheme) && remote.certificate.empty();
-    return fmt::format("cannot reach a gateway at {}: {}{}", remote.address,
-                       message.substr(std::min(message.rfind(": "), message.size() - 2) + 2),
-                       lacks_certificate ? "; over TCP it takes --cert and --key" : "");
+    const bool lacks_certificate = !remote.address.starts_with(socket_scheme) &&
+                                   remote.certificate.empty() && remote.token.empty();
+    return fmt::format(
+        "cannot reach a gateway at {}: {}{}", remote.address,
+        message.substr(std::min(message.rfind(": "), message.size() - 2) + 2),
+        lacks_certificate ? "; over TCP it takes `polygate login`, or --cert and --key" : "");
   }
   return message == "Socket closed" ? "the connection to the gateway was lost" : message;
 }
@@ -91,13 +102,22 @@ Client::Client(const Remote& remote) : remote_(remote), channel_(open_channel(re
 
 // On the wire a plain call is a stream of one response.
 Status Client::exchange(const Message& request, Message& response,
-                        const std::function<bool()>& on_response) const {
+                        const std::function<bool()>& on_response,
+                        const std::stop_token& stop) const {
   if (!channel_) return failure(channel_.error());
   const auto& method = method_for(*request.GetDescriptor(), *response.GetDescriptor());
   const auto path = fmt::format("/{}/{}", method.service()->full_name(), method.name());
   grpc::ClientContext context;
-  if (!method.server_streaming())
-    context.set_deadline(std::chrono::system_clock::now() + remote_.timeout);
+  if (!remote_.authorization.empty() || !remote_.token.empty())
+    context.AddMetadata("authorization", remote_.authorization.empty() ? "Bearer " + remote_.token
+                                                                       : remote_.authorization);
+  const std::stop_callback cancel(stop, [&context] { context.TryCancel(); });
+  std::optional<Progress> progress;
+  if (!method.server_streaming()) {
+    const std::chrono::seconds upload(request.ByteSizeLong() / slow_link_bytes);
+    context.set_deadline(std::chrono::system_clock::now() + remote_.timeout + upload);
+    progress.emplace("waiting for " + remote_.address);
+  }
 
   const std::unique_ptr<grpc::ClientReader<Message>> reader(
       grpc::internal::ClientReaderFactory<Message>::Create(

@@ -3,6 +3,7 @@
 #include <cstdio>
 
 #include "polygate/text.h"
+#include "profile.h"
 #include "services.h"
 
 namespace polygate::cli {
@@ -37,7 +38,8 @@ void CommandLine::add_common_options(CLI::App& verb, bool remote) {
   verb.add_flag_callback(
       "--json", [this] { remote_.format = Format::json; }, "Print JSON");
   if (!remote) return;
-  verb.add_option("--gateway", remote_.address, "unix:PATH or HOST:PORT; or set POLYGATE_GATEWAY")
+  verb.add_option("--gateway", remote_.address,
+                  "unix:PATH, HOST:PORT or a profile; or set POLYGATE_GATEWAY")
       ->type_name("ADDRESS");
   verb.add_option("--ca", remote_.ca, "Who signed the gateway's certificate; or POLYGATE_CA")
       ->type_name("FILE");
@@ -78,15 +80,22 @@ CLI::App& CommandLine::add_remote_verb(CLI::App& family, const std::string& name
 Status CommandLine::complete_remote() {
   for (const auto& [variable, value] :
        {std::pair("POLYGATE_GATEWAY", &remote_.address), std::pair("POLYGATE_CA", &remote_.ca),
-        std::pair("POLYGATE_CERT", &remote_.certificate),
-        std::pair("POLYGATE_KEY", &remote_.key)}) {
+        std::pair("POLYGATE_CERT", &remote_.certificate), std::pair("POLYGATE_KEY", &remote_.key),
+        std::pair("POLYGATE_TOKEN", &remote_.token)}) {
     const char* const set = std::getenv(variable);
     if (value->empty() && set != nullptr) *value = set;
   }
+  const auto applied = apply_profile(remote_);
+  if (!applied && applied.error().code != ErrorCode::not_found) return failure(applied.error());
   if (remote_.address.find(':') == std::string::npos || remote_.address.ends_with(':')) {
     return invalid(
-        "say which gateway, as unix:PATH or HOST:PORT, with --gateway or POLYGATE_GATEWAY");
+        "say which gateway, as unix:PATH or HOST:PORT or a profile, with --gateway or "
+        "POLYGATE_GATEWAY" +
+        (applied ? "" : "; " + applied.error().message));
   }
+  if (!std::all_of(remote_.token.begin(), remote_.token.end(),
+                   [](char one) { return one > ' ' && one <= '~'; }))
+    return invalid("the token has characters that no token has");
   for (const auto* text : texts_) {
     if (!is_utf8(*text)) return invalid("names and values must be valid UTF-8");
   }

@@ -29,12 +29,13 @@ class CommandLine : public Pinned {
   /// For an option's text that goes into a request.
   void require_utf8(const std::string& text) { texts_.push_back(&text); }
 
+  const CLI::App& root() const { return app_; }
   Remote& remote() { return remote_; }
+  /// From the environment and a profile.
+  Status complete_remote();
   Exit run(int count, const char* const* arguments);
 
  private:
-  Status complete_remote();
-
   CLI::App app_{"Polygate runs vendors' controller programs unchanged, on one gateway.",
                 "polygate"};
   std::map<const CLI::App*, std::function<Exit()>> actions_;
@@ -60,7 +61,14 @@ inline CLI::Option* add_repeated(CLI::App& verb, const std::string& name,
   return verb.add_option(name, values, help)->type_name(type)->allow_extra_args(false);
 }
 
-/// The verbs for history, events, alarms and trends. The result holds their options.
+// Each adds a group of verbs, and its result holds their options.
+std::unique_ptr<Pinned> add_change_verbs(CommandLine& line);
+std::unique_ptr<Pinned> add_debug_verbs(CommandLine& line);
+std::unique_ptr<Pinned> add_force_verbs(CommandLine& line);
+std::unique_ptr<Pinned> add_login_verbs(CommandLine& line);
+std::unique_ptr<Pinned> add_user_verbs(CommandLine& line);
+std::unique_ptr<Pinned> add_completion(CommandLine& line);
+/// History, events, alarms and trends.
 std::unique_ptr<Pinned> add_record_verbs(CommandLine& line);
 std::unique_ptr<Pinned> add_sms_verbs(CommandLine& line);
 

@@ -9,7 +9,7 @@
 #include "output.h"
 #include "polygate/time.h"
 
-// One function for each verb of the command. main.cpp fills the options from the command line.
+// The work of the basic verbs. main.cpp and record_verbs.cpp fill their options.
 
 namespace polygate::cli {
 
@@ -55,6 +55,13 @@ struct Remote {
   std::string ca;
   std::string certificate;
   std::string key;
+  /// In place of `ca`, the gateway's own certificate.
+  std::string pinned;
+  std::string token;
+  /// In place of the token, the whole header.
+  std::string authorization;
+  /// The one that these came from, if any.
+  std::string profile;
   Duration timeout = std::chrono::seconds(30);
   Format format = Format::text;
 };
@@ -66,18 +73,8 @@ Exit list_tags(const Remote& remote, const std::string& pattern);
 /// A `count` of zero means for ever.
 Exit watch(const Remote& remote, const std::vector<std::string>& patterns, std::size_t count);
 
-struct DeployOptions {
-  std::string file;
-  std::string name;
-  std::string dialect;
-  std::optional<Duration> period;
-  /// POINT=TAG and KEY=VALUE.
-  std::vector<std::string> bindings;
-  std::vector<std::string> options;
-};
 Exit status(const Remote& remote);
 Exit describe_program(const Remote& remote, const std::string& program);
-Exit deploy(const Remote& remote, const DeployOptions& options);
 /// `action` is start, stop, restart or abort.
 Exit control(const Remote& remote, const std::string& action, const std::string& program);
 Exit remove(const Remote& remote, const std::string& program);

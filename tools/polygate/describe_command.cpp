@@ -4,6 +4,7 @@
 #include <map>
 
 #include "client.h"
+#include "listing.h"
 #include "polygate/messages.h"
 #include "polygate/text.h"
 #include "polygate/v1/programs.pb.h"
@@ -13,12 +14,7 @@ namespace polygate::cli {
 namespace {
 
 using Description = v1::ProgramDescription;
-using Readings = std::map<std::string, Reading>;
-
-std::string who(v1::Role role) {
-  const auto index = static_cast<std::size_t>(role) - 1;
-  return std::string(index < role_names.size() ? role_names[index] : "nobody");
-}
+using Readings = std::map<std::string, v1::Tag>;
 
 // Name by name, since a pattern leaves out the further names of a tag.
 Result<Readings> read_tags(const Client& client, const Description& description) {
@@ -37,7 +33,7 @@ Result<Readings> read_tags(const Client& client, const Description& description)
     request.set_name(tag);
     const auto response = client.call<v1::GetTagResponse>(request);
     if (!response) return failure(response.error());
-    readings[tag] = from_message(response->tag().reading());
+    readings[tag] = response->tag();
   }
   return readings;
 }
@@ -52,14 +48,14 @@ void print_heading(const std::string& name, const Description& about) {
     if (!text.empty()) print_line(printable(label + text));
   }
   print_line(fmt::format("Asks for: {} to see the source, {} to control it, {} to write its fields",
-                         who(about.view_source()), who(about.control()),
-                         who(about.write_fields())));
+                         name_of_role(about.view_source()), name_of_role(about.control()),
+                         name_of_role(about.write_fields())));
 }
 
 void print_states(const Description::StateMachine& machine, const Readings& readings) {
   std::string line = machine.name() + ":";
   for (const auto& state : machine.states()) {
-    const bool active = readings.at(state.active_tag()).value == Value(true);
+    const bool active = readings.at(state.active_tag()).reading().value().bool_value();
     line += active ? " [" + state.name() + "]" : " " + state.name();
   }
   print_line(printable(line));
@@ -71,9 +67,11 @@ void print_section(const Description::Section& section, const Readings& readings
                printable(section.title() + (group.title().empty() ? "" : ": " + group.title())));
     std::vector<std::vector<std::string>> rows;
     for (const auto& item : group.items()) {
-      rows.push_back({"  " + item.label(), describe(readings.at(item.tag())), item.unit(),
-                      item.write() == v1::ROLE_UNSPECIFIED ? "" : "set by " + who(item.write()),
-                      item.description()});
+      const auto& tag = readings.at(item.tag());
+      rows.push_back(
+          {"  " + item.label(), describe(from_message(tag.reading()), tag.forced()), item.unit(),
+           item.write() == v1::ROLE_UNSPECIFIED ? "" : "set by " + name_of_role(item.write()),
+           item.description()});
     }
     if (!rows.empty()) print_table(rows);
   }

@@ -9,12 +9,6 @@
 namespace polygate::cli {
 namespace {
 
-std::string check_assignment(const std::string& text) {
-  const auto equals = text.find('=');
-  return equals == std::string::npos || equals == 0 ? in_quotes(text) + " needs a name and an ="
-                                                    : "";
-}
-
 class Verbs : public Pinned {
  public:
   explicit Verbs(CommandLine& line) : line_(line), remote_(line.remote()) {
@@ -105,20 +99,6 @@ class Verbs : public Pinned {
         .add_option("PROGRAM", name_)
         ->required();
 
-    auto& verb = line_.add_remote_verb("deploy", "Add or replace a program",
-                                       [this] { return deploy(remote_, deploy_); });
-    verb.add_option("FILE", deploy_.file)->required();
-    verb.add_option("--name", deploy_.name,
-                    "The program's name (the file's, without its extension)");
-    verb.add_option("--dialect", deploy_.dialect, "For a file whose extension does not tell");
-    add_parsed(verb, "--period", deploy_.period, parse_duration, "DURATION", "Time between scans");
-    add_repeated(verb, "--bind", deploy_.bindings, "POINT=TAG",
-                 "Give a point its tag; POINT= unbinds it")
-        ->check(check_assignment);
-    add_repeated(verb, "--option", deploy_.options, "KEY=VALUE",
-                 "The dialect's settings; they replace all earlier ones")
-        ->check(check_assignment);
-
     for (const auto& [action, help] :
          {std::pair("start", "Run a program from its beginning, unless it is running"),
           std::pair("stop", "Stop a program; its outputs stay as they are"),
@@ -143,7 +123,6 @@ class Verbs : public Pinned {
   SimOptions sim_;
   TestOptions test_;
   ServeOptions serve_;
-  DeployOptions deploy_;
   std::string name_;
   std::string value_;
   std::string unit_;
@@ -155,8 +134,10 @@ Exit run(int count, const char* const* arguments) {
   try {
     CommandLine line;
     const Verbs verbs(line);
-    const auto record_verbs = add_record_verbs(line);
-    const auto sms_verbs = add_sms_verbs(line);
+    std::vector<std::unique_ptr<Pinned>> more_verbs;
+    for (const auto add : {add_change_verbs, add_debug_verbs, add_force_verbs, add_record_verbs,
+                           add_sms_verbs, add_login_verbs, add_user_verbs, add_completion})
+      more_verbs.push_back(add(line));
     const Exit status = line.run(count, arguments);
     if (std::fflush(stdout) != 0 || std::ferror(stdout) != 0)
       return fail("cannot write to standard output");

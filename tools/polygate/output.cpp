@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <cstdio>
+#include <sstream>
 
 #include "polygate/text.h"
 
@@ -36,6 +37,22 @@ void print_table(const std::vector<std::vector<std::string>>& rows) {
     }
     print_line(line.substr(0, line.find_last_not_of(' ') + 1));
   }
+}
+
+void print_source_line(std::string_view line) {
+  std::string text;
+  for (auto tab = line.find('\t'); tab != std::string_view::npos; tab = line.find('\t')) {
+    text += printable(line.substr(0, tab)) + '\t';
+    line.remove_prefix(tab + 1);
+  }
+  print_line(text + printable(line));
+}
+
+std::vector<std::string> lines_of(const std::string& text) {
+  std::vector<std::string> lines;
+  std::istringstream stream(text);
+  for (std::string line; std::getline(stream, line);) lines.push_back(line);
+  return lines;
 }
 
 void flush_output() { std::fflush(stdout); }
@@ -72,7 +89,8 @@ std::string describe(const Value& value) {
   return type_of(value) == ValueType::text ? '"' + printable(text) + '"' : text;
 }
 
-std::string describe(const Reading& reading) {
+std::string describe(const Reading& reading, bool is_forced) {
+  if (is_forced) return describe(reading.value) + " (forced)";
   if (reading.quality == Quality::good) return describe(reading.value);
   return fmt::format("{} ({})", describe(reading.value), name_of(reading.quality));
 }

@@ -19,7 +19,12 @@ inline void print_line(const Json& json) { print_line(std::string_view(json.text
 inline void print_line(const std::string& line) { print_line(std::string_view(line)); }
 /// The first row is the header. Cells are made safe for a terminal.
 void print_table(const std::vector<std::vector<std::string>>& rows);
+/// Safe for a terminal, but with its tabs.
+void print_source_line(std::string_view line);
 void flush_output();
+
+/// Without their line ends.
+std::vector<std::string> lines_of(const std::string& text);
 
 void remark(std::string_view text);
 /// Prints one line and returns `status`.
@@ -32,8 +37,8 @@ Json to_json(const Diagnostics& diagnostics);
 /// For a table.
 inline std::string to_the_second(WallTime time) { return format_time(time).substr(0, 19) + "Z"; }
 
-/// `12.5`, `"text"` or `12.5 (bad)`.
-std::string describe(const Reading& reading);
+/// `12.5`, `"text"`, `12.5 (bad)` or `12.5 (forced)`.
+std::string describe(const Reading& reading, bool is_forced = false);
 std::string describe(const Value& value);
 
 }  // namespace polygate::cli

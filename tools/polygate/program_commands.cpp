@@ -1,43 +1,14 @@
 #include <fmt/core.h>
 
-#include <set>
-
 #include "client.h"
 #include "polygate/messages.h"
-#include "polygate/program.h"
 #include "polygate/text.h"
 #include "polygate/v1/gateway.pb.h"
 #include "polygate/v1/history.pb.h"
-#include "polygate/v1/programs.pb.h"
+#include "program_view.h"
 
 namespace polygate::cli {
 namespace {
-
-// The gateway has the say on size; this only keeps a wrong file from being read whole.
-constexpr std::size_t largest_upload = std::size_t{64} << 20U;
-
-std::string state_of(const v1::Program& program) {
-  const auto index = static_cast<std::size_t>(program.state()) - 1;
-  return std::string(index < program_state_names.size() ? program_state_names[index] : "unknown");
-}
-
-Json to_json(const v1::Program& program) {
-  const auto& figures = program.figures();
-  return Json::object(
-      {{"name", program.name()},
-       {"dialect", program.dialect()},
-       {"state", state_of(program)},
-       {"fault", program.fault()},
-       {"deployed", program.deployed()},
-       {"period_seconds", Json::seconds(from_message(program.period()))},
-       {"scans", figures.scans()},
-       {"missed", figures.missed()},
-       {"preempted", figures.preempted()},
-       {"last_instructions", figures.last_instructions()},
-       {"mean_seconds", Json::seconds(from_message(figures.mean_time()))},
-       {"longest_seconds", Json::seconds(from_message(figures.longest_time()))},
-       {"greatest_lateness_seconds", Json::seconds(from_message(figures.greatest_lateness()))}});
-}
 
 Json to_json(const v1::GetHistoryStatusResponse& history) {
   return Json::object({{"archive_id", history.archive_id()},
@@ -57,7 +28,7 @@ Json to_json(const v1::GetStatusResponse& gateway, const v1::ListProgramsRespons
                                     {"failure", plugin.failure()}}));
   }
   std::vector<Json> programs;
-  for (const auto& program : list.programs()) programs.push_back(to_json(program));
+  for (const auto& program : list.programs()) programs.push_back(cli::to_json(program));
   return Json::object({{"name", gateway.name()},
                        {"version", gateway.version()},
                        {"time", from_message(gateway.time())},
@@ -66,6 +37,8 @@ Json to_json(const v1::GetStatusResponse& gateway, const v1::ListProgramsRespons
                        {"tags", gateway.tags()},
                        {"bad_points", gateway.bad_points()},
                        {"dropped_events", gateway.dropped_events()},
+                       {"forced_tags", gateway.forced_tags()},
+                       {"site_is_deployed", gateway.site_is_deployed()},
                        {"history", history},
                        {"plugins", Json::array(plugins)},
                        {"programs", Json::array(programs)}});
@@ -85,6 +58,9 @@ void print_gateway(const v1::GetStatusResponse& gateway) {
   print_line(fmt::format("{}, {}, {}", count_of(gateway.tags(), "tag"),
                          count_of(gateway.bad_points(), "bad point"),
                          count_of(gateway.dropped_events(), "dropped event")));
+  if (gateway.forced_tags() > 0) print_line(count_of(gateway.forced_tags(), "forced tag"));
+  if (gateway.site_is_deployed())
+    print_line(std::string("a deployed site runs in place of the site's folder"));
 }
 
 void print_history_status(const v1::GetHistoryStatusResponse& history) {
@@ -112,15 +88,17 @@ void print_plugins(const v1::GetStatusResponse& gateway) {
 
 void print_programs(const v1::ListProgramsResponse& list) {
   std::vector<std::vector<std::string>> rows = {{"PROGRAM", "DIALECT", "STATE", "FROM", "PERIOD",
-                                                 "SCANS", "MISSED", "MEAN", "LONGEST", "LATE"}};
+                                                 "SCANS", "MISSED", "MEAN", "LONGEST", "LATE",
+                                                 "VERSION"}};
   for (const auto& program : list.programs()) {
     const auto& figures = program.figures();
-    rows.push_back({program.name(), program.dialect(), state_of(program),
-                    program.deployed() ? "deploy" : "site",
-                    format_duration(from_message(program.period())),
-                    std::to_string(figures.scans()), std::to_string(figures.missed()),
-                    in_milliseconds(figures.mean_time()), in_milliseconds(figures.longest_time()),
-                    in_milliseconds(figures.greatest_lateness())});
+    rows.push_back(
+        {program.name(), program.dialect(), program.paused() ? "paused" : state_of(program),
+         program.deployed() ? "deploy" : "site", format_duration(from_message(program.period())),
+         std::to_string(figures.scans()), std::to_string(figures.missed()),
+         in_milliseconds(figures.mean_time()), in_milliseconds(figures.longest_time()),
+         in_milliseconds(figures.greatest_lateness()),
+         fmt::format("{}{}", program.version(), program.on_probation() ? " (on probation)" : "")});
   }
   print_table(rows);
   for (const auto& program : list.programs()) {
@@ -129,45 +107,8 @@ void print_programs(const v1::ListProgramsResponse& list) {
 }
 
 void print_state(const v1::Program& program, Format format) {
-  if (format == Format::json) return print_line(to_json(program));
+  if (format == Format::json) return print_line(cli::to_json(program));
   print_line(printable(fmt::format("{} is {}", program.name(), state_of(program))));
-}
-
-Diagnostics diagnostics_of(const v1::DeployProgramResponse& response) {
-  Diagnostics diagnostics;
-  for (const auto& found : response.diagnostics()) {
-    diagnostics.push_back({found.is_error(),
-                           {.file = found.file(),
-                            .line = static_cast<int>(found.line()),
-                            .column = static_cast<int>(found.column()),
-                            .excerpt = found.excerpt(),
-                            .excerpt_column = static_cast<int>(found.excerpt_column())},
-                           found.message()});
-  }
-  return diagnostics;
-}
-
-// A shell eats the quotes of `--option port="com1"`, so what is not TOML as it stands is text.
-std::string as_toml(const std::string& option) {
-  if (Settings::parse(option, "").take_diagnostics().empty()) return option;
-  const auto equals = option.find('=');
-  return fmt::format("{} = {}", option.substr(0, equals), Json(option.substr(equals + 1)).text());
-}
-
-v1::ProgramDefinition define(const DeployOptions& options, std::string source) {
-  v1::ProgramDefinition program;
-  program.set_name(options.name.empty() ? std::filesystem::path(options.file).stem().string()
-                                        : options.name);
-  program.set_dialect(options.dialect);
-  program.set_file_name(options.file);
-  program.set_source(std::move(source));
-  if (options.period) *program.mutable_period() = to_message(*options.period);
-  for (const auto& binding : options.bindings) {
-    const auto equals = binding.find('=');
-    (*program.mutable_bind())[binding.substr(0, equals)] = binding.substr(equals + 1);
-  }
-  for (const auto& option : options.options) *program.mutable_options() += as_toml(option) + "\n";
-  return program;
 }
 
 }  // namespace
@@ -189,33 +130,6 @@ Exit status(const Remote& remote) {
     print_line(std::string());
     print_programs(*list);
   }
-  return Exit::done;
-}
-
-Exit deploy(const Remote& remote, const DeployOptions& options) {
-  std::set<std::string> bound;
-  for (const auto& binding : options.bindings) {
-    const auto point = binding.substr(0, binding.find('='));
-    if (!bound.insert(point).second) return fail(in_quotes(point) + " is bound twice", Exit::usage);
-  }
-  auto source = read_file(options.file, largest_upload);
-  if (!source) return fail(options.file + ": " + source.error().message);
-  v1::DeployProgramRequest request;
-  *request.mutable_program() = define(options, std::move(*source));
-  const auto response = Client(remote).call<v1::DeployProgramResponse>(request);
-  if (!response) return fail(response.error());
-
-  const auto diagnostics = diagnostics_of(*response);
-  if (remote.format == Format::json) {
-    std::vector<Json::Member> members = {{"deployed", response->deployed()},
-                                         {"diagnostics", cli::to_json(diagnostics)}};
-    if (response->has_program()) members.emplace_back("program", to_json(response->program()));
-    print_line(Json::object(members));
-    return response->deployed() ? Exit::done : Exit::failed;
-  }
-  print_diagnostics(diagnostics);
-  if (!response->deployed()) return fail("not deployed; nothing has changed");
-  print_state(response->program(), remote.format);
   return Exit::done;
 }
 

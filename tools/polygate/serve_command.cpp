@@ -63,52 +63,65 @@ class ConsoleLog : public Pinned {
   std::jthread thread_;
 };
 
+// By which a gateway asks the main thread for its own restart.
+constexpr int restart_signal = SIGUSR1;
+
 // Threads inherit the mask, so this comes before any is started.
 sigset_t block_stop_signals() {
   sigset_t signals;
   sigemptyset(&signals);
-  for (const int number : {SIGTERM, SIGINT}) sigaddset(&signals, number);
+  for (const int number : {SIGTERM, SIGINT, restart_signal}) sigaddset(&signals, number);
   pthread_sigmask(SIG_BLOCK, &signals, nullptr);
   // A closed terminal, socket or pipe, or a file size limit, must not end the control of a plant.
   for (const int number : {SIGHUP, SIGPIPE, SIGXFSZ}) std::signal(number, SIG_IGN);
   return signals;
 }
 
-}  // namespace
-
-Exit serve(const ServeOptions& options) {
-  const auto stop_signals = block_stop_signals();
-  const PluginCatalog catalog(PluginCatalog::standard_folders());
-  const Site site = load_site(options.site);
-  if (std::error_code error; !std::filesystem::exists(options.site, error))
-    return fail("there is no site " + options.site);
-
+/// Runs one gateway until a signal comes. Nothing if another is to follow.
+std::optional<Exit> run_gateway(const ServeOptions& options, const PluginCatalog& catalog,
+                                StateStore& store, const sigset_t& signals) {
   const std::filesystem::path folder = options.data_folder;
-  const auto claim = claim_data_folder(folder);
-  if (!claim) return fail(claim.error());
-  const auto store = StateStore::open(folder / "state.db");
-  if (!store) return fail(store.error());
-
+  SiteFolders folders(options.site, folder, store);
   const SystemClock clock;
-  Gateway gateway(site, catalog, {.clock = clock, .store = **store, .data_folder = folder});
+  Gateway gateway(
+      load_site(folders.path()), catalog,
+      {.clock = clock, .store = store, .data_folder = folder, .folders = &folders, .restart = [] {
+         kill(getpid(), restart_signal);
+       }});
   ConsoleLog console(gateway.kernel().bus);
+  const auto name = gateway.kernel().site.info.name;
   const auto diagnostics = gateway.load();
   print_diagnostics(diagnostics);
   if (has_errors(diagnostics)) return Exit::failed;
   if (const auto started = gateway.start(); !started) return fail(started.error());
-
   console.start();
-  print_line(printable(
-      fmt::format("{} is ready on unix:{}", site.info.name, (folder / "api.sock").string())));
+  print_line(printable(fmt::format("{} is ready on unix:{}{}", name, (folder / "api.sock").string(),
+                                   folders.is_deployed() ? ", with a deployed site" : "")));
   flush_output();
 
   int received = 0;
-  sigwait(&stop_signals, &received);
-  gateway.kernel().bus.publish(
-      kernel_source,
-      info_report(received == SIGTERM ? "stopping on SIGTERM" : "stopping on SIGINT"));
+  sigwait(&signals, &received);
+  const auto* const reason = received == SIGTERM ? "stopping on SIGTERM" : "stopping on SIGINT";
+  gateway.kernel().bus.publish(kernel_source,
+                               info_report(received == restart_signal ? "restarting" : reason));
   gateway.stop();
-  return Exit::done;
+  return received == restart_signal ? std::nullopt : std::optional(Exit::done);
+}
+
+}  // namespace
+
+Exit serve(const ServeOptions& options) {
+  const auto signals = block_stop_signals();
+  const PluginCatalog catalog(PluginCatalog::standard_folders());
+  if (std::error_code error; !std::filesystem::exists(options.site, error))
+    return fail("there is no site " + options.site);
+  const auto claim = claim_data_folder(options.data_folder);
+  if (!claim) return fail(claim.error());
+  while (true) {
+    const auto store = StateStore::open(std::filesystem::path(options.data_folder) / "state.db");
+    if (!store) return fail(store.error());
+    if (const auto status = run_gateway(options, catalog, **store, signals)) return *status;
+  }
 }
 
 }  // namespace polygate::cli

@@ -2,6 +2,7 @@
 
 #include "client.h"
 #include "command_line.h"
+#include "listing.h"
 #include "polygate/messages.h"
 #include "polygate/text.h"
 #include "polygate/v1/sms.pb.h"
@@ -93,11 +94,6 @@ class SmsVerbs : public Pinned {
     return error.code == ErrorCode::unimplemented ? fail("the site has no [sms]") : fail(error);
   }
 
-  Exit print(const Json& json, const std::string& text) const {
-    remote_.format == Format::json ? print_line(json) : print_line(printable(text));
-    return Exit::done;
-  }
-
   Exit send() const {
     v1::SendSmsRequest request;
     request.set_recipient(name_);
@@ -105,7 +101,7 @@ class SmsVerbs : public Pinned {
     const auto response = Client(remote_).call<v1::SendSmsResponse>(request);
     if (!response) return refused(response.error());
     const auto& message = response->message();
-    return print(to_json(message),
+    return print(remote_, to_json(message),
                  fmt::format("queued message {} to {}, in {}", message.id(), message.recipient(),
                              count_of(message.parts(), "part")));
   }
@@ -114,14 +110,9 @@ class SmsVerbs : public Pinned {
   Exit list(const Request& request, const std::vector<std::string>& header) const {
     const auto response = Client(remote_).call<Response>(request);
     if (!response) return refused(response.error());
-    std::vector<Json> items;
-    std::vector<std::vector<std::string>> rows = {header};
-    for (const auto& message : response->messages()) {
-      items.push_back(to_json(message));
-      rows.push_back(row_of(message));
-    }
-    remote_.format == Format::json ? print_line(Json::array(items)) : print_table(rows);
-    return Exit::done;
+    Listing listing(header);
+    for (const auto& message : response->messages()) listing.add(to_json(message), row_of(message));
+    return listing.print(remote_);
   }
 
   Exit withdraw() const {
@@ -130,7 +121,7 @@ class SmsVerbs : public Pinned {
     id_ == 0 ? request.set_origin(name_) : request.set_id(id_);
     const auto response = Client(remote_).call<v1::WithdrawSmsResponse>(request);
     if (!response) return refused(response.error());
-    return print(Json::object({{"withdrawn", response->withdrawn()}}),
+    return print(remote_, Json::object({{"withdrawn", response->withdrawn()}}),
                  "withdrew " + count_of(response->withdrawn(), "message"));
   }
 
@@ -140,7 +131,7 @@ class SmsVerbs : public Pinned {
     sim_ ? request.set_sim(true) : request.set_contact(name_);
     const auto response = Client(remote_).call<v1::UnlockSmsResponse>(request);
     if (!response) return refused(response.error());
-    return print(Json::object({{"unlocked", sim_ ? "sim" : name_}}),
+    return print(remote_, Json::object({{"unlocked", sim_ ? "sim" : name_}}),
                  sim_ ? "the SIM's PIN may be tried once more" : name_ + " is unlocked");
   }
 

@@ -18,12 +18,14 @@ Json to_json(const v1::Tag& tag) {
                        {"type", name_of(type_of(reading.value))},
                        {"unit", tag.unit()},
                        {"writable", tag.writable()},
-                       {"retained", tag.retained()}});
+                       {"retained", tag.retained()},
+                       {"forced", tag.forced()}});
 }
 
 std::vector<std::string> to_row(const v1::Tag& tag) {
   const auto reading = from_message(tag.reading());
-  return {tag.name(), describe(reading), tag.unit(), std::string(name_of(type_of(reading.value))),
+  return {tag.name(), describe(reading, tag.forced()), tag.unit(),
+          std::string(name_of(type_of(reading.value))),
           fmt::format("{}{}", tag.writable() ? "writable" : "read-only",
                       tag.retained() ? ", retained" : "")};
 }
@@ -48,7 +50,7 @@ void print_change(const v1::Tag& tag, Format format) {
   if (format == Format::json) return print_line(to_json(tag));
   const auto reading = from_message(tag.reading());
   print_line(fmt::format("{} {} = {}", format_time(reading.time), printable(tag.name()),
-                         describe(reading)));
+                         describe(reading, tag.forced())));
 }
 
 }  // namespace
@@ -66,6 +68,7 @@ Exit get(const Remote& remote, const std::string& tag, const std::string& unit) 
   }
   const auto reading = from_message(response->tag().reading());
   print_line(printable(format_value(reading.value)));
+  if (response->tag().forced()) remark("warning: it is forced");
   if (reading.quality != Quality::good) {
     remark(fmt::format("warning: its quality is {}, since {}", name_of(reading.quality),
                        format_time(reading.time)));

@@ -82,10 +82,14 @@ class Host : public Pinned {
   /// The tag's safe value is due, so a plugin that drives it must leave it alone. On the logic
   /// thread.
   virtual bool is_made_safe(TagId /*tag*/) const { return false; }
+
+  /// The plugin is loaded because the site has changed, while programs and other plugins run on.
+  virtual bool joins_late() const { return false; }
 };
 
-/// The life of a plugin: configure, then start and stop any number of times, then destruction after
-/// the logic thread has ended, so that tasks which it posted may refer to it.
+/// The life of a plugin: configure, then start and stop any number of times, then destruction. When
+/// its settings change, a new one takes its place. None of its tasks or callbacks runs after its
+/// destruction, so they may refer to it.
 class Plugin : public Pinned {
  public:
   /// Reads the table of the site file that bears the plugin's name, reports mistakes through it,

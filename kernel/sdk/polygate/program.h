@@ -165,6 +165,10 @@ class ProgramTraits : public Pinned {
   std::vector<std::string> shared_tags;
 };
 
+/// Files that a source names, by that name in lower case and with / for \.
+using IncludedFiles = std::map<std::string, std::string, std::less<>>;
+std::string include_key(std::string_view written);
+
 struct CompileRequest {
   std::string file_name;
   /// Decoded already: UTF-8 with LF line ends.
@@ -182,6 +186,8 @@ struct CompileRequest {
   /// Included files lie inside it, and each has at most `source_limit` bytes.
   std::filesystem::path site_folder;
   std::size_t source_limit = 0;
+  /// Its files count before the site's. The compiler leaves in it those that it has used, decoded.
+  IncludedFiles* includes = nullptr;
 };
 
 /// A dialect has the name of its plugin.

@@ -144,6 +144,9 @@ class Tags : public Pinned {
   virtual Result<Value> fit(TagId id, const Value& value) const {
     return convert(value, spec(id).type);
   }
+
+  /// An engineer holds the tag at a value. Whatever shows the tag should say so.
+  virtual bool is_forced(TagId /*id*/) const { return false; }
 };
 
 }  // namespace polygate

@@ -34,6 +34,10 @@ class Commandable final : public PointObject, private TagOwner {
   }
 
  private:
+  bool is_overridden() const override {
+    return host().tags().is_forced(follower_ ? follower_->tag() : own_->id(0));
+  }
+
   Datum read_default(const Settings& settings) const {
     const auto given = settings.value("default");
     const auto fitted = given ? fit(*given) : least_value();

@@ -15,6 +15,7 @@ class Follower : public Pinned {
   /// `done` gets the outcome of the write that is under way, if there is one.
   void after_write(WriteDone done);
   bool is_failing() const { return is_failing_; }
+  TagId tag() const { return tag_.id(); }
   const std::string& unit() const { return tag_.spec().unit; }
 
  private:

@@ -29,6 +29,7 @@ class Mirror final : public PointObject {
   }
 
  private:
+  bool is_overridden() const override { return host().tags().is_forced(tag_); }
   const Reading& reading() const { return host().tags().read(tag_); }
   std::string inherited_unit() const override { return host().tags().spec(tag_).unit; }
 

@@ -17,11 +17,13 @@ void Object::describe_from(const Settings& settings) {
     add(property::description, fixed(*text)).is_optional = true;
 }
 
-void Object::add_status(const std::function<bool()>& is_faulty) {
+void Object::add_status(const std::function<bool()>& is_faulty,
+                        const std::function<bool()>& is_overridden) {
   constexpr std::uint32_t unreliable_other = 7;
-  add(property::status_flags, {[is_faulty] {
+  add(property::status_flags, {[is_faulty, is_overridden] {
         Bits flags(4);
         flags[fault_bit] = is_faulty();
+        flags[overridden_bit] = is_overridden && is_overridden();
         return Data{flags};
       }});
   add(property::reliability,

@@ -53,7 +53,8 @@ class Object : public Pinned {
   /// Adds the description, if there is one.
   void describe_from(const Settings& settings);
   /// Adds status-flags, reliability and out-of-service.
-  void add_status(const std::function<bool()>& is_faulty);
+  void add_status(const std::function<bool()>& is_faulty,
+                  const std::function<bool()>& is_overridden = nullptr);
 
  private:
   ObjectId id_;

@@ -45,7 +45,7 @@ void PointObject::add_states(const Settings& settings) {
 void PointObject::add_present_value(Property present_value,
                                     const std::function<bool()>& is_faulty) {
   add(property::present_value, std::move(present_value));
-  add_status(is_faulty);
+  add_status(is_faulty, [this] { return is_overridden(); });
   // 0 is normal, and 1 is fault.
   add(property::event_state, {[is_faulty] { return Data{Enumerated{is_faulty() ? 1U : 0U}}; }});
 }

@@ -21,6 +21,8 @@ class PointObject : public Object {
   Datum least_value() const;
   /// The unit, unless the site file gives one.
   virtual std::string inherited_unit() const { return {}; }
+  /// A tag of it is forced.
+  virtual bool is_overridden() const = 0;
 
   Host& host() const { return host_; }
 

@@ -24,6 +24,13 @@ class Alarm : public Instance {
     if (state_.settle()) report();
   }
 
+  void carry(const core::Transfer& transfer) override {
+    state_.carry(transfer, item());
+    transfer(item(), waited_);
+    // After a restart the list of alarms waits to hear of it again.
+    if (transfer.snapshot().was_stored && state_.settled()) report();
+  }
+
   void set() { set_flag(is_asserted, true); }
   void clear() { set_flag(is_asserted, false); }
 

@@ -24,6 +24,8 @@ class DigitalInput : public Instance {
     state_.settle();
   }
 
+  void carry(const core::Transfer& transfer) override { state_.carry(transfer, item()); }
+
   Quality quality(std::size_t /*property*/) const override {
     return failed_ ? Quality::bad : Quality::good;
   }

@@ -59,6 +59,13 @@ class DigitalOutput : public Instance {
     if (in_train) drive();
   }
 
+  void carry(const core::Transfer& transfer) override {
+    state_.carry(transfer, item());
+    output_.carry(transfer);
+    transfer(item(), connected_, level_, next_edge_, in_pulse_);
+    if (transfer.adopts() && next_edge_) edge_timer_->set(*next_edge_);
+  }
+
   void activate() { set_by_hand(true); }
   void deactivate() { set_by_hand(false); }
 

@@ -34,6 +34,8 @@ class FlowRun : public Totalizer {
 
   void publish() override { state_.settle(); }
 
+  void carry(const core::Transfer& transfer) override { state_.carry(transfer, item()); }
+
   Quality quality(std::size_t property) const override {
     return property >= own_properties || has_rate_tag() ? Quality::good : Quality::bad;
   }

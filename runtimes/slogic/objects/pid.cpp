@@ -131,6 +131,25 @@ void Pid::pause(Side& side) const {
   side.since_step = {};
 }
 
+// A loop with another input or action than before first catches up with the output, and gives no
+// bump.
+void Pid::carry(const core::Transfer& transfer) {
+  transfer(item(), level_, adjusting_);
+  point_.carry(transfer);
+  const auto carry_side = [&](Side& side, const std::string& name) {
+    auto input = runtime().instance(side.register_input).object().name;
+    bool direct = side.direct;
+    bool is_known = !transfer.adopts();
+    transfer(name, is_known, input, direct, side.since_step, side.behind);
+    side.loop.carry(transfer, name + " loop");
+    const bool is_same = is_known && direct == side.direct &&
+                         input == runtime().instance(side.register_input).object().name;
+    side.behind = side.behind || (!is_same && transfer.snapshot().items.contains("@" + item()));
+  };
+  carry_side(main_, item() + " main");
+  if (constraint_) carry_side(*constraint_, item() + " constraint");
+}
+
 /// The controller starts again as at the start of the program, from an integral of 0.
 void Pid::reset() {
   for (Side* side : {&main_, constraint_ ? &*constraint_ : &main_}) {

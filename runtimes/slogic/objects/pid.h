@@ -44,6 +44,8 @@ class Pid : public Instance {
   void publish() override;
   void halt() override { point_.halt(); }
 
+  void carry(const core::Transfer& transfer) override;
+
   void reset();
   void set_auto_mode() const { set_flag(is_auto_mode, true); }
   void set_manual_mode() const { set_flag(is_auto_mode, false); }

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "packing.h"
+
 namespace polygate::slogic {
 
 /// One PID loop. With e the error as a fraction of the range, signed by the action:
@@ -57,6 +59,10 @@ class PidLoop {
   /// The output stands still. Unlike track(), this keeps the last error out of the integral, where
   /// it would add up with every visit to the dead band.
   void pause(const Input& input) { remember(input); }
+
+  void carry(const core::Transfer& transfer, const std::string& item) {
+    transfer(item, started_, integral_, last_.process_value, last_.kp);
+  }
 
   bool started() const { return started_; }
 

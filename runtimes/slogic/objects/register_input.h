@@ -16,6 +16,8 @@ class RegisterInput : public Instance {
     return measurement_ ? Quality::good : Quality::bad;
   }
 
+  void carry(const core::Transfer& transfer) override { transfer(item(), measurement_); }
+
   void clear() const { real(value_property) = 0; }
   /// In the declared unit, whatever Clear() has done. Nothing while the input has failed.
   const std::optional<double>& measurement() const { return measurement_; }

@@ -32,6 +32,10 @@ class Setting : public Instance {
     recorded_ = real(value_property);
   }
 
+  void carry(const core::Transfer& transfer) override {
+    if (transfer.adopts()) recorded_ = real(value_property);
+  }
+
  private:
   void record_change(std::string_view cause) {
     if (same_value(double{recorded_}, double{real(value_property)})) return;

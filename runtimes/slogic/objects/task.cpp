@@ -40,6 +40,28 @@ void Task::change_to(std::int64_t state_number) {
   count(total_entry_count, 1);
 }
 
+void Task::carry(const core::Transfer& transfer) {
+  auto state = active_ ? active_->object().name : "";
+  bool is_to_start = integer(state_to_start) != 0;
+  transfer("task " + object().name, state, is_to_start);
+  if (!transfer.adopts()) return;
+  const auto number = integer(current_state) = integer(position) =
+      number_of(state, object(), runtime().image);
+  if (number != 0) active_ = &runtime().instance<State>(object().related[number - 1]);
+  if (!is_to_start) integer(state_to_start) = 0;
+}
+
+std::string Task::state_in(const Snapshot& snapshot, const Object& task) {
+  return core::unpack(snapshot, "@task " + task.name).next<std::string>();
+}
+
+std::int64_t Task::number_of(const std::string& state, const Object& task, const Image& image) {
+  for (const auto id : task.related) {
+    if (image.objects[id].name == state) return image.objects[id].index;
+  }
+  return 0;
+}
+
 // Table 35.4-1 names TotalActiveTime, which only states have.
 void Task::reset_totals() const {
   integer(total_entry_count) = 0;

@@ -19,6 +19,7 @@ class State : public Instance {
   void enter() const;
   void leave();
   void reset_totals();
+  void carry(const core::Transfer& transfer) override { transfer(item(), active_, total_); }
 
  private:
   Duration active_{};
@@ -47,6 +48,12 @@ class Task : public Instance {
   void change_to(std::int64_t state_number);
   void reset_totals() const;
   void request_restart() const;
+
+  void carry(const core::Transfer& transfer) override;
+  /// As Task.State. Empty if the task is new, or in no state.
+  static std::string state_in(const Snapshot& snapshot, const Object& task);
+  /// 0 if the task has no such state.
+  static std::int64_t number_of(const std::string& state, const Object& task, const Image& image);
 
  private:
   /// Null while current_state is 0.

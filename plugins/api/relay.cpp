@@ -1,0 +1,111 @@
+#include "relay.h"
+
+#include <grpcpp/impl/codegen/proto_utils.h>
+#include <grpcpp/support/method_handler.h>
+
+#include "mailbox.h"
+#include "polygate/v1/access.pb.h"
+
+namespace polygate::api {
+namespace {
+
+using google::protobuf::Message;
+using Codec = grpc::SerializationTraits<Message>;
+
+// Smaller ones are always taken, so that a stop gets through while deploys pile up.
+constexpr std::int64_t large_request = 64 << 10;
+constexpr std::int64_t largest_at_once = 4;
+
+template <class Stream>
+bool write(const Message& response, Stream& stream) {
+  grpc::ByteBuffer bytes;
+  bool owned = false;
+  return Codec::Serialize(response, &bytes, &owned).ok() && stream.Write(bytes);
+}
+
+}  // namespace
+
+Relay::Relay(Bus& bus, const Guard& guard, std::size_t request_bytes,
+             std::function<void()> after_change)
+    : bus_(bus),
+      guard_(guard),
+      room_(std::make_shared<std::atomic<std::int64_t>>(largest_at_once * request_bytes)),
+      after_change_(std::move(after_change)) {}
+
+// On the wire every call is a stream each way. With that kind of handler, the caller is known
+// before the request is taken in.
+grpc::Service& Relay::add(const google::protobuf::ServiceDescriptor& descriptor) {
+  using Handler = grpc::internal::BidiStreamingHandler<Relay, grpc::ByteBuffer, grpc::ByteBuffer>;
+  auto& service = services_.emplace_back();
+  for (int index = 0; index < descriptor.method_count(); ++index) {
+    const auto* const method = descriptor.method(index);
+    const auto run = [method](Relay* self, grpc::ServerContext* context, Stream* stream) {
+      return to_grpc(self->handle(*method, *context, *stream));
+    };
+    const auto& path = paths_.emplace_back("/" + descriptor.full_name() + "/" + method->name());
+    service.AddMethod(new grpc::internal::RpcServiceMethod(
+        path.c_str(), grpc::internal::RpcMethod::BIDI_STREAMING, new Handler(run, this)));
+  }
+  return service;
+}
+
+Status Relay::handle(const Bus::Method& method, grpc::ServerContext& context, Stream& stream) {
+  const auto caller = guard_.identify(context, method);
+  if (!caller) return failure(caller.error());
+  auto request = read_request(method, stream);
+  if (!request) return failure(request.error());
+  // The request may have been long in coming.
+  if (auto valid = check_again(*caller, context, method); !valid) return valid;
+  const auto mailbox = std::make_shared<Mailbox>();
+  const Registration cancel_on_leaving([&] { mailbox->cancel(); });
+  bus_.call(method, {*caller, std::move(*request), mailbox});
+
+  while (!context.IsCancelled() && !(closing_ && method.server_streaming())) {
+    const auto delivery = mailbox->take();
+    if (auto valid = method.server_streaming() ? check_again(*caller, context, method) : Status();
+        !valid)
+      return valid;
+    for (const auto& response : delivery.responses) {
+      if (!write(*response, stream)) return failure(ErrorCode::cancelled, "the caller has gone");
+    }
+    if (!delivery.status) continue;
+    if (method.options().GetExtension(v1::role) >= v1::ROLE_ENGINEER &&
+        method.options().GetExtension(v1::audited))
+      after_change_();
+    return *delivery.status;
+  }
+  return failure(ErrorCode::unavailable, "the gateway is shutting down");
+}
+
+Result<MessagePtr> Relay::read_request(const Bus::Method& method, Stream& stream) {
+  grpc::ByteBuffer bytes;
+  if (!stream.Read(&bytes)) return invalid("the call has no request");
+  const auto length = static_cast<std::int64_t>(bytes.Length());
+  const auto claim = length > large_request ? length : 0;
+  const bool has_room = (*room_ -= claim) >= 0 || claim == 0;
+  const std::shared_ptr<Message> message(google::protobuf::MessageFactory::generated_factory()
+                                             ->GetPrototype(method.input_type())
+                                             ->New(),
+                                         [room = room_, claim](const Message* finished) {
+                                           delete finished;
+                                           *room += claim;
+                                         });
+  if (!has_room)
+    return failure(ErrorCode::resource_exhausted, "too many large requests at once; try again");
+  if (!Codec::Deserialize(&bytes, message.get()).ok())
+    return invalid("the request is not a valid " + method.input_type()->full_name());
+  return MessagePtr(message);
+}
+
+// A token may be revoked, or its user's role lowered, while a call is open.
+Status Relay::check_again(const Caller& caller, const grpc::ServerContext& context,
+                          const Bus::Method& method) const {
+  if (doors::takes_password(method)) return {};
+  const auto now = guard_.identify(context, method);
+  if (!now) return failure(now.error());
+  if (now->role < caller.role)
+    return failure(ErrorCode::permission_denied, "your role has changed");
+  return {};
+}
+
+}  // namespace polygate::api

@@ -1,0 +1,31 @@
+#pragma once
+
+#include <filesystem>
+#include <string>
+#include <vector>
+
+#include "polygate/result.h"
+
+namespace polygate::doors {
+
+/// Every certificate that a gateway makes for itself bears this name, since the addresses of a
+/// cellular site are not known beforehand.
+inline constexpr const char* universal_name = "polygate";
+
+/// PEM files.
+struct Identity {
+  std::filesystem::path certificate;
+  std::filesystem::path key;
+};
+
+/// Makes a key and a self-signed certificate, unless the certificate exists. `names` are host names
+/// or addresses.
+Status ensure_identity(const Identity& identity, const std::string& owner,
+                       const std::vector<std::string>& names);
+
+/// Whether the PEM text is such a certificate.
+bool is_self_made(const std::string& pem);
+/// The SHA-256 of the first certificate in PEM text, as `openssl x509 -fingerprint` prints it.
+Result<std::string> fingerprint_of(const std::string& pem);
+
+}  // namespace polygate::doors
