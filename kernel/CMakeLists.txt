@@ -10,7 +10,7 @@ add_library(polygate_kernel STATIC
   # Changing them while they run.
   deployer.cpp program_swap.cpp site_changer.cpp site_folders.cpp slot_online.cpp
   # Services.
-  debug_service.cpp description_message.cpp event_service.cpp force_service.cpp gateway_service.cpp
+  debug_service.cpp description_message.cpp event_service.cpp force_service.cpp forced_outputs.cpp gateway_service.cpp
   program_messages.cpp program_service.cpp site_service.cpp tag_service.cpp)
 target_include_directories(polygate_kernel PUBLIC .)
 target_link_libraries(polygate_kernel PUBLIC polygate_sdk PRIVATE Poco::Foundation)

@@ -40,7 +40,7 @@ Deployer::Deployer(Kernel& kernel, PluginSet& plugins, ProgramSet& programs)
 
 void Deployer::start() {
   if (!kernel_.environment.simulated()) note_versions();
-  for (const auto& name : store_.program_names()) begin_probation(name, true);
+  for (const auto& name : store_.program_names()) begin_probation(name);
 }
 
 void Deployer::note_versions() {
@@ -79,22 +79,20 @@ ProgramUpdate Deployer::update_for(const ProgramDefinition& definition, ProgramR
   return {name, std::move(record), StoredVersion{about.SerializeAsString(), serialize(definition)}};
 }
 
-Status Deployer::commit(const std::vector<ProgramUpdate>& updates, const RetainedChanges& more,
+Status Deployer::commit(std::vector<ProgramUpdate> updates, const RetainedChanges& more,
                         const RetainedChanges& undo_more, const std::function<Status()>& change) {
   std::vector<ProgramUpdate> undo;
-  std::set<std::string> with_faulty_lines;
-  for (const auto& update : updates) {
+  for (auto& update : updates) {
     undo.push_back(
         {update.name, store_.program(update.name), {}, update.version ? update.record.version : 0});
     const auto* const slot = programs_.find_slot(update.name);
-    if (slot != nullptr && kernel_.logic.call([&] { return slot->has_had_faulty_lines(); }))
-      with_faulty_lines.insert(update.name);
+    update.record.excuses_errors =
+        slot != nullptr && kernel_.logic.call([&] { return slot->has_had_faulty_lines(); });
   }
   if (auto saved = store_.save(updates, more); !saved) return saved;
   auto changed = change();
   if (changed) {
-    for (const auto& update : updates)
-      begin_probation(update.name, !with_faulty_lines.contains(update.name));
+    for (const auto& update : updates) begin_probation(update.name);
   } else if (const auto undone = store_.save(undo, undo_more); !undone) {
     changed.error().message += "; but it will run after a restart: " + undone.error().message;
   }
@@ -179,7 +177,7 @@ Result<Deployment> Deployer::put_in(ProgramDefinition definition, const ChangeOp
   return deployment;
 }
 
-void Deployer::begin_probation(const std::string& name, bool counts_lines) {
+void Deployer::begin_probation(const std::string& name) {
   const auto record = store_.program(name);
   auto* const slot = programs_.find_slot(name);
   trials_.erase(name);
@@ -189,7 +187,7 @@ void Deployer::begin_probation(const std::string& name, bool counts_lines) {
   const auto notice = [this, name, version = record.version](const std::string& fault) {
     kernel_.control.post([=, this] { fail_probation(name, version, fault); });
   };
-  kernel_.logic.call([&] { slot->watch_for_fault(notice, counts_lines); });
+  kernel_.logic.call([&] { slot->watch_for_fault(notice, !record.excuses_errors); });
 }
 
 void Deployer::end_probations() {

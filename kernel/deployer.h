@@ -40,7 +40,7 @@ class Deployer : public Pinned {
   ProgramUpdate update_for(const ProgramDefinition& definition, ProgramRecord record,
                            const ChangeOptions& options);
   /// Saves the updates, then does `change`. If that fails, the state file is as it was.
-  Status commit(const std::vector<ProgramUpdate>& updates, const RetainedChanges& more,
+  Status commit(std::vector<ProgramUpdate> updates, const RetainedChanges& more,
                 const RetainedChanges& undo_more, const std::function<Status()>& change);
 
  private:
@@ -52,7 +52,7 @@ class Deployer : public Pinned {
   Result<Deployment> put_in(ProgramDefinition definition, const ChangeOptions& options,
                             std::int64_t old_version);
   void note_versions();
-  void begin_probation(const std::string& name, bool counts_lines);
+  void begin_probation(const std::string& name);
   void end_probations();
   void fail_probation(const std::string& name, std::int64_t version, const std::string& fault);
   void clear_probation(const std::string& name);

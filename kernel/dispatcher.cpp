@@ -36,7 +36,8 @@ void hide_secrets(google::protobuf::TextFormat::Printer& printer,
   for (int index = 0; index < type.field_count(); ++index) {
     const auto* const field = type.field(index);
     if (field->options().GetExtension(v1::secret))
-      printer.RegisterFieldValuePrinter(field, new SecretPrinter);
+      printer.RegisterFieldValuePrinter(
+          field->is_map() ? field->message_type()->map_value() : field, new SecretPrinter);
     if (field->message_type()) hide_secrets(printer, *field->message_type(), seen);
   }
 }
@@ -56,8 +57,12 @@ std::string describe(const Bus::Method& method, const google::protobuf::Message&
 /// Stands between a handler and its caller, and sees that the call ends exactly once.
 class GuardedResponder final : public Responder {
  public:
+  /// On the caller's thread, since describing a large request would delay a scan.
   GuardedResponder(Bus& bus, const Bus::Method& method, Call call)
-      : bus_(bus), method_(method), call_(std::move(call)) {}
+      : bus_(bus), call_(std::move(call)) {
+    if (!call_.caller.internal && method.options().GetExtension(v1::audited))
+      deed_ = describe(method, *call_.request);
+  }
   ~GuardedResponder() override {
     if (!finished_)
       call_.responder->finish(failure(ErrorCode::unavailable, "the server went away"));
@@ -69,9 +74,7 @@ class GuardedResponder final : public Responder {
 
   void finish(const Status& status) override {
     if (finished_.exchange(true)) return;
-    if (call_.caller.internal || !method_.options().GetExtension(v1::audited)) {
-      return call_.responder->finish(status);
-    }
+    if (deed_.empty()) return call_.responder->finish(status);
     audit(status);
     // The call has happened, so its result stands even if the record cannot be stored.
     polygate::call<v1::SyncHistoryResponse>(
@@ -84,15 +87,16 @@ class GuardedResponder final : public Responder {
 
  private:
   void audit(const Status& status) {
-    auto text = describe(method_, *call_.request);
+    auto text = deed_;
     if (!status) text += " failed: " + status.error().message;
     bus_.publish(call_.caller.name,
                  {EventKind::audit, status ? Severity::info : Severity::warning, std::move(text)});
   }
 
   Bus& bus_;
-  const Bus::Method& method_;
   Call call_;
+  /// Empty unless it is audited.
+  std::string deed_;
   std::atomic<bool> finished_ = false;
 };
 

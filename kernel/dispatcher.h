@@ -24,6 +24,7 @@ class Dispatcher final : public Bus {
                                         std::function<void()> wake) override {
     return events_.subscribe(std::move(name), capacity, std::move(wake));
   }
+  Registration hand_over_queues() { return events_.hand_over_queues(); }
   std::uint64_t dropped_events() const { return events_.dropped(); }
 
   void clear_alarm(std::string_view source, std::string_view name) override {

@@ -40,10 +40,12 @@ class EventHub::Queue final : public EventQueue {
       : hub_(hub), name_(std::move(name)), capacity_(capacity), wake_(std::move(wake)) {
     const std::lock_guard lock(hub_.mutex_);
     hub_.queues_.push_back(this);
+    if (auto bequest = hub_.bequests_.extract(name_)) events_ = std::move(bequest.mapped());
   }
   ~Queue() override {
     const std::lock_guard lock(hub_.mutex_);
     std::erase(hub_.queues_, this);
+    if (hub_.hands_over_) hub_.bequests_[name_] = std::move(events_);
   }
 
   std::vector<EventPtr> take() override {
@@ -97,6 +99,16 @@ void EventHub::publish(std::string_view source, const Report& report) {
   }
 }
 
+Registration EventHub::hand_over_queues() {
+  const std::lock_guard lock(mutex_);
+  hands_over_ = true;
+  return Registration([this] {
+    const std::lock_guard ending(mutex_);
+    hands_over_ = false;
+    bequests_.clear();
+  });
+}
+
 EventPtr EventHub::admit(std::string_view source, const Report& report) const {
   auto* const keeper = report.kind == EventKind::alarm ? alarm_keeper() : nullptr;
   if (!keeper) return make_event(clock_.wall(), source, report);
@@ -107,6 +119,7 @@ EventPtr EventHub::admit(std::string_view source, const Report& report) const {
 std::vector<std::string> EventHub::deliver(const EventPtr& event) {
   std::vector<std::string> alarms;
   const std::lock_guard lock(mutex_);
+  for (auto& bequest : bequests_) bequest.second.push_back(event);
   for (auto* queue : queues_) {
     if (!queue->full()) {
       queue->push(event);

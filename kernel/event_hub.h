@@ -1,6 +1,7 @@
 #pragma once
 
 #include <atomic>
+#include <map>
 #include <mutex>
 #include <vector>
 
@@ -18,6 +19,8 @@ class EventHub {
   void publish(std::string_view source, const Report& report);
   std::unique_ptr<EventQueue> subscribe(std::string name, std::size_t capacity,
                                         std::function<void()> wake);
+  /// While the result lives, a queue that is destroyed leaves its events to the next of its name.
+  Registration hand_over_queues();
   /// By all queues together.
   std::uint64_t dropped() const { return dropped_; }
 
@@ -37,6 +40,8 @@ class EventHub {
   std::atomic<AlarmKeeper*> keeper_ = nullptr;
   std::mutex mutex_;
   std::vector<Queue*> queues_;
+  bool hands_over_ = false;
+  std::map<std::string, std::vector<EventPtr>> bequests_;
   std::atomic<std::uint64_t> dropped_ = 0;
 };
 

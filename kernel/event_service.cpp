@@ -1,3 +1,5 @@
+#include <deque>
+
 #include "polygate/calls.h"
 #include "polygate/messages.h"
 #include "services.h"
@@ -18,23 +20,29 @@ class Watch : public Pinned {
   bool pump() {
     if (call_.cancelled()) return false;
     for (const auto& event : queue_->take()) {
-      if (passes(call_.request().filter(), *event)) *unsent_.add_events() = *event;
+      if (passes(call_.request().filter(), *event)) unsent_.push_back(event);
     }
-    if (queue_->dropped() > 0 || unsent_.events_size() > backlog_limit) {
+    if (queue_->dropped() > 0 || unsent_.size() > backlog_limit) {
       call_.finish(
           failure(ErrorCode::resource_exhausted, "the reader fell too far behind the events"));
       return false;
     }
-    if (!call_.congested() && !unsent_.events().empty()) call_.send(std::exchange(unsent_, {}));
+    if (call_.congested() || unsent_.empty()) return true;
+    v1::WatchEventsResponse response;
+    for (std::size_t bytes = 0; bytes < response_bytes && !unsent_.empty(); unsent_.pop_front())
+      bytes += (*response.add_events() = *unsent_.front()).ByteSizeLong();
+    call_.send(std::move(response));
     return true;
   }
 
  private:
-  static constexpr int backlog_limit = 4096;
+  static constexpr std::size_t backlog_limit = 4096;
+  /// Waiting events are shared by all readers, but each response is a copy.
+  static constexpr std::size_t response_bytes = 64 << 10;
 
   WatchCall call_;
   std::unique_ptr<EventQueue> queue_;
-  v1::WatchEventsResponse unsent_;
+  std::deque<EventPtr> unsent_;
 };
 
 class EventService : public Pinned {

@@ -1,5 +1,6 @@
 #include <fmt/core.h>
 
+#include "forced_outputs.h"
 #include "polygate/calls.h"
 #include "polygate/messages.h"
 #include "polygate/text.h"
@@ -29,9 +30,7 @@ class ForceService : public Pinned {
     add(&ForceService::force);
     add(&ForceService::release);
     add(&ForceService::list);
-    kernel.stages.await(Stage::stopping, [this] {
-      while (!orders_.empty()) end(orders_.begin()->first, "the gateway is stopping");
-    });
+    kernel.stages.await(Stage::stopping, [this] { leave(); });
   }
 
  private:
@@ -74,6 +73,7 @@ class ForceService : public Pinned {
 
     // Forced first, so that no program's write can come after ours.
     tags_.force(id, *value);
+    if (tags_.is_output(id)) outputs_.note_force(id);
     const auto& order = orders_[id] = {call.caller().name, request.comment(), now() + length};
     kernel_.bus.publish(
         kernel_source,
@@ -157,18 +157,22 @@ class ForceService : public Pinned {
     kernel_.bus.publish(kernel_source,
                         info_report(fmt::format("{} is no longer forced: {}", name, reason)));
     const auto wanted = tags_.release(id);
-    if (!wanted) return;
-    tags_.write(id, *wanted, [&bus = kernel_.bus, name](const Status& written) {
-      if (written) return;
-      bus.publish(kernel_source, alarm_report("unreleased:" + name,
-                                              fmt::format("{} may still have its forced value: {}",
-                                                          name, written.error().message)));
-    });
+    if (tags_.is_output(id)) outputs_.give_back(id, wanted);
+  }
+
+  // The tags stay forced to the end, so that no output moves but to its safe value.
+  void leave() {
+    for (const auto& [id, order] : std::exchange(orders_, {})) {
+      kernel_.bus.clear_alarm(kernel_source, alarm_of(id));
+      const auto rule = kernel_.site.outputs.find(tags_.spec(id).name);
+      if (rule != kernel_.site.outputs.end() && rule->second.safe) outputs_.forget(id);
+    }
   }
 
   Kernel& kernel_;
   TagTable& tags_;
   std::unique_ptr<Timer> timer_;
+  ForcedOutputs outputs_{kernel_};
   std::map<TagId, Order> orders_;
   std::set<TagId> writing_;
   std::vector<Registration> methods_;

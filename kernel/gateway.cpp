@@ -42,7 +42,7 @@ Gateway::Gateway(Site site, const PluginCatalog& catalog, Environment environmen
   services_.push_back(serve_forces(kernel_));
   services_.push_back(serve_debugging(kernel_, programs_));
   if (kernel_.environment.folders)
-    services_.push_back(serve_site(kernel_, programs_, site_changer_));
+    services_.push_back(serve_site(kernel_, plugins_, programs_, site_changer_));
   services_.push_back(serve_tags(kernel_));
   services_.push_back(serve_events(kernel_));
   services_.push_back(serve_programs(kernel_, programs_, deployer_));

@@ -30,6 +30,8 @@ struct Environment {
   SiteFolders* folders = nullptr;
   /// Asks for this gateway to be stopped, and a new one made. From any thread.
   std::function<void()> restart;
+  /// The gateway before this one has asked for that.
+  bool follows_a_change = false;
 
   bool simulated() const { return data_folder.empty(); }
 };

@@ -44,6 +44,11 @@ class PluginSet::Entry final : public Host {
   }
   Bus& bus() override { return gate_.bus(); }
   bool joins_late() const override { return joins_late_; }
+  bool was_changed_remotely() const override {
+    const auto& environment = kernel_.environment;
+    return joins_late_ || environment.follows_a_change ||
+           (environment.folders != nullptr && environment.folders->is_deployed());
+  }
   void report(const Report& report) override { kernel_.bus.publish(manifest_.name, report); }
 
   void fail(std::string reason) override {
@@ -102,7 +107,16 @@ class PluginSet::Entry final : public Host {
     return started;
   }
 
+  void give_up(const std::string& reason) {
+    digest_.clear();
+    is_given_up_ = true;
+    failure_ = reason;
+    report(condition_report("plugin",
+                            "the plugin cannot start until the site is changed again: " + reason));
+  }
+
   void start_or_retry() {
+    if (is_given_up_) return;
     if (const auto started = start(); !started) return retry_later(started.error().message);
     if (!std::exchange(failure_, {}).empty()) report(info_report("the plugin is running again"));
     bus().clear_alarm(manifest_.name, "plugin");
@@ -163,6 +177,7 @@ class PluginSet::Entry final : public Host {
   /// Counts starts, so that a failure from before a restart is not blamed on the new life.
   std::atomic<int> life_ = 0;
   bool running_ = false;
+  bool is_given_up_ = false;
   std::string failure_;
   std::unique_ptr<Plugin> plugin_;
 };
@@ -242,7 +257,7 @@ Result<const Dialect*> PluginSet::load_dialect(std::string& dialect, const std::
 Status PluginSet::start() {
   started_ = true;
   for (const auto& entry : entries_) {
-    if (entry->manifest().kind != PluginKind::door) {
+    if (entry->manifest().kind != PluginKind::door || !entry->manifest().standard) {
       entry->start_or_retry();
     } else if (auto started = entry->start(); !started) {
       return started;
@@ -327,6 +342,19 @@ void PluginSet::load_again(const Differences& plugins) {
     if (one.is_loaded)
       kernel_.bus.doubt_alarm(one.manifest->name, "", one.is_wanted ? takeover_time : Duration());
   }
+}
+
+void PluginSet::give_up(const Differences& plugins, const std::string& reason) {
+  for (const auto& one : plugins) {
+    if (auto* const entry = find(*one.manifest)) entry->give_up(reason);
+  }
+}
+
+const PluginManifest* PluginSet::owner_of(TagId tag) const {
+  for (const auto& entry : entries_) {
+    if (&entry->gate() == kernel_.tags.maker_of(tag)) return &entry->manifest();
+  }
+  return nullptr;
 }
 
 // With those that they need, if these are new too.

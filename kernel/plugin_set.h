@@ -31,7 +31,7 @@ class PluginSet {
   /// file's extension.
   Result<const Dialect*> load_dialect(std::string& dialect, const std::string& file_name);
 
-  /// Fails only if a door does, since nobody could learn of it. Other plugins are retried.
+  /// Fails only if a standard door does, since nobody could learn of it. Other plugins are retried.
   Status start();
   void stop(PluginKind kind);
 
@@ -47,6 +47,8 @@ class PluginSet {
   using Differences = std::vector<Difference>;
   /// The plugins whose tables, or the files that those name, are not the same in `site`.
   Differences differences(const Site& site) const;
+  /// The manifest of the plugin that owns the tag, or null. On the logic thread.
+  const PluginManifest* owner_of(TagId tag) const;
   /// A driver's good points stay usable meanwhile.
   void pause(const Differences& plugins);
   /// In place of the next three, if the change is called off.
@@ -55,6 +57,8 @@ class PluginSet {
   void unload(const Differences& plugins);
   /// On the logic thread, from the kernel's site. Failures are reported through its settings.
   void load_again(const Differences& plugins);
+  /// For plugins whose settings have failed after all. They stay down until the next change.
+  void give_up(const Differences& plugins, const std::string& reason);
   void start_again(const Differences& plugins);
 
  private:

@@ -119,6 +119,15 @@ std::vector<std::string> LoadedProgram::tag_names() const {
   return names;
 }
 
+std::set<std::string> LoadedProgram::written_tags() const {
+  std::set<std::string> tags;
+  for (std::size_t index = 0; index < point_tags.size(); ++index) {
+    const auto& point = code->points[index];
+    if (point.written && !point.own) tags.insert(point_tags[index]);
+  }
+  return tags;
+}
+
 const ProgramTraits& LoadedProgram::traits() const {
   static const ProgramTraits defaults;
   const auto* const own = dynamic_cast<const ProgramTraits*>(code.get());

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <thread>
 
 #include "outputs.h"
 #include "polygate/text.h"
@@ -177,9 +178,11 @@ void ProgramSet::start_with_gateway(ProgramSlot& slot, const Records& checkpoint
     const auto resumed = is_wanted ? slot.resume(stored->second, now) : Status();
     if (is_wanted && resumed)
       return kernel_.bus.publish(definition.name, info_report("resumes where it was"));
+    // From its beginning it might do things twice. The record stays until it is started.
     if (!resumed)
-      kernel_.bus.publish(definition.name, alarm_report("unresumed", "it cannot resume: " +
-                                                                         resumed.error().message));
+      return kernel_.bus.publish(definition.name,
+                                 alarm_report("unresumed", "it cannot resume, and stays stopped: " +
+                                                               resumed.error().message));
     slot.forget_checkpoint();
   }
   const bool stands_by = slot.loaded()->traits().start_variable.has_value();
@@ -190,10 +193,17 @@ void ProgramSet::start_with_gateway(ProgramSlot& slot, const Records& checkpoint
 }
 
 void ProgramSet::stop() {
-  kernel_.logic.call([this] {
-    for (const auto& slot : slots_) slot->checkpoint();
+  using namespace std::chrono_literals;
+  const auto deadline = kernel_.clock.monotonic() + (kernel_.environment.simulated() ? 0s : 2s);
+  const auto stop_all = [&] {
+    const bool at_once = kernel_.clock.monotonic() >= deadline;
+    bool are_saved = true;
+    for (const auto& slot : slots_) are_saved = slot->stop_for_resuming(at_once) && are_saved;
+    if (!are_saved) return false;
     for (const auto& slot : slots_) slot->stop();
-  });
+    return true;
+  };
+  while (!kernel_.logic.call(stop_all)) std::this_thread::sleep_for(1ms);
 }
 
 Status ProgramSet::check_room(const LoadedProgram& program) const {

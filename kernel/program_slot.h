@@ -108,6 +108,9 @@ class ProgramSlot final : private ProgramContext,
   Status resume(const std::string& stored, MonoTime first_scan);
   /// Saves a snapshot, if the program is to resume. If it is busy, that happens at its next chance.
   void checkpoint();
+  /// At a shutdown, for a program that is to resume. False while it is coming to rest, unless it is
+  /// to stop `at_once`; then it cannot resume.
+  bool stop_for_resuming(bool at_once);
   void forget_checkpoint();
 
   /// Null ends the debugging, and the program runs on.

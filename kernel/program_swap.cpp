@@ -52,6 +52,7 @@ ChangePlan ProgramSet::plan_for(const Replacement& replacement, Snapshot& snapsh
   auto* const slot = find_slot(next.definition.name);
   ChangePlan plan{next.definition.name,
                   slot ? std::string(slot->lacks_state_for(next)) : "it is new"};
+  const auto written = next.written_tags();
   if (plan.afresh.empty() && replacement.cold) plan.afresh = "the change is cold";
   if (!plan.afresh.empty()) {
     plan.carryover = plan_of_fresh_start(next, slot ? slot->loaded().get() : nullptr);
@@ -60,6 +61,11 @@ ChangePlan ProgramSet::plan_for(const Replacement& replacement, Snapshot& snapsh
   } else {
     snapshot = slot->capture();
     plan.carryover = next.online()->plan(snapshot);
+  }
+  for (const auto& tag : slot ? slot->loaded()->written_tags() : std::set<std::string>()) {
+    if (!written.contains(tag))
+      plan.carryover.remarks.push_back(
+          fmt::format("it no longer writes {}, which stays as it is", tag));
   }
   return plan;
 }

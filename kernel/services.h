@@ -16,7 +16,8 @@ std::unique_ptr<Pinned> serve_forces(Kernel& kernel);
 std::unique_ptr<Pinned> serve_events(Kernel& kernel);
 std::unique_ptr<Pinned> serve_programs(Kernel& kernel, ProgramSet& programs, Deployer& deployer);
 std::unique_ptr<Pinned> serve_debugging(Kernel& kernel, ProgramSet& programs);
-std::unique_ptr<Pinned> serve_site(Kernel& kernel, ProgramSet& programs, SiteChanger& changer);
+std::unique_ptr<Pinned> serve_site(Kernel& kernel, PluginSet& plugins, ProgramSet& programs,
+                                   SiteChanger& changer);
 std::unique_ptr<Pinned> serve_status(Kernel& kernel, PluginSet& plugins);
 
 /// Such as "0.1.0".

@@ -48,6 +48,7 @@ class SiteChanger::Job {
 
   Result<SiteChange> run(const Caller& caller) {
     if (const auto valid = options_.check(); !valid) return failure(valid.error());
+    if (const auto confined = check_program_files(); !confined) return failure(confined.error());
     try_out();
     if (has_errors(change_.diagnostics)) return finished();
     compare_settings();
@@ -58,6 +59,7 @@ class SiteChanger::Job {
       return failure(allowed.error());
     compare_programs();
     if (has_errors(change_.diagnostics)) return finished();
+    kernel_.logic.call([this] { check_live_tags(); });
     auto plans = parts_.programs.plan(replacements_);
     if (!plans) return failure(plans.error());
     change_.plans = std::move(*plans);
@@ -116,6 +118,55 @@ class SiteChanger::Job {
     Gateway trial(std::move(site), catalog_, {.clock = kernel_.clock, .store = *store});
     change_.diagnostics = trial.load();
     for (const auto& program : trial.programs().programs()) wanted_.push_back(program->definition);
+    for (const auto& program : trial.programs().programs()) written_.merge(program->written_tags());
+    const auto& tags = trial.kernel().tags;
+    for (const auto id : tags.list("*", {}, SIZE_MAX)) tag_names_.push_back(tags.spec(id).name);
+  }
+
+  // Diagnostics would show the lines of any file that is named.
+  Status check_program_files() const {
+    for (const auto& program : site_.programs) {
+      const auto path =
+          std::filesystem::path(program.file_name).lexically_relative(source_.lexically_normal());
+      if (number_ != 0 && (path.empty() || *path.begin() == ".."))
+        return invalid(
+            fmt::format("the file of {} lies outside the site", in_quotes(program.name)));
+    }
+    return {};
+  }
+
+  /// What the trial cannot know.
+  void check_live_tags() {
+    auto& tags = kernel_.tags;
+    for (const auto& name : tag_names_) {
+      const auto id = tags.find(name);
+      const auto* const owner = id ? parts_.plugins.owner_of(*id) : nullptr;
+      if (owner != nullptr && owner->kind == PluginKind::door)
+        change_.obstacles.push_back(
+            fmt::format("an attached plugin has the tag {}", in_quotes(name)));
+    }
+    // The name may lead to another output afterwards.
+    for (const auto& force : tags.forces()) {
+      if (tags.is_output(force.first) &&
+          std::ranges::count(plugins_, parts_.plugins.owner_of(force.first),
+                             &PluginSet::Difference::manifest) > 0)
+        change_.obstacles.push_back(
+            fmt::format("{} is forced, and its driver would restart; release it first",
+                        in_quotes(tags.spec(force.first).name)));
+    }
+    for (const auto& output : kernel_.site.outputs) check_output(output.first, output.second);
+  }
+
+  void check_output(const std::string& name, const OutputRule& rule) {
+    const auto next = site_.outputs.find(name);
+    if (!rule.safe || restarts_ || written_.contains(name) ||
+        (next != site_.outputs.end() && next->second.safe))
+      return;
+    const auto id = kernel_.tags.resolve(name);
+    const auto safe = kernel_.tags.fit(id, *rule.safe);
+    if (safe && !same_value(*safe, kernel_.tags.read(id).value))
+      need_cold(fmt::format("{} would be left at {} for good, and not at its safe value",
+                            in_quotes(name), format_value(kernel_.tags.read(id).value)));
   }
 
   void need_cold(const std::string& reason) {
@@ -128,6 +179,9 @@ class SiteChanger::Job {
       restarts_ = true;
       change_.parts.push_back({Kind::gateway, table});
       need_cold(fmt::format("[{}] has changed, so the whole gateway must restart", table));
+      change_.diagnostics.push_back(
+          {false, site_.settings.location(table),
+           "a restart stops every program, and outputs take their safe values"});
     }
     for (const auto& one : parts_.plugins.differences(site_)) {
       change_.parts.push_back(
@@ -215,7 +269,6 @@ class SiteChanger::Job {
     parts_.programs.note_site();
     parts_.plugins.start_again(plugins_);
     start_late_programs();
-    append_errors(kernel_.logic.call([this] { return kernel_.site.settings.take_diagnostics(); }));
     restart_doors();
     return {};
   }
@@ -223,6 +276,7 @@ class SiteChanger::Job {
   // Between two scans, so that no program finds a tag missing that both sites have.
   void take_over(Site& site) {
     kernel_.retainer.collect_all();
+    const auto handing_over = kernel_.bus.hand_over_queues();
     for (const auto& name : leaving_) parts_.programs.take_out(name);
     parts_.plugins.unload(plugins_);
     parts_.tags.drop_outdated(site);
@@ -233,6 +287,9 @@ class SiteChanger::Job {
     std::swap(own.outputs, site.outputs);
     std::swap(own.settings, site.settings);
     parts_.plugins.load_again(plugins_);
+    append_errors(own.settings.take_diagnostics());
+    if (has_errors(change_.diagnostics))
+      parts_.plugins.give_up(plugins_, first_error(change_.diagnostics));
     parts_.tags.define(change_.diagnostics);
     kernel_.safe_values.reconfigure();
     parts_.programs.claim_outputs();
@@ -277,6 +334,9 @@ class SiteChanger::Job {
   std::set<std::string> overridden_;
   /// All that are to run, with their dialects and includes.
   std::vector<ProgramDefinition> wanted_;
+  /// Of the new site.
+  std::vector<std::string> tag_names_;
+  std::set<std::string> written_;
   bool restarts_ = false;
   PluginSet::Differences plugins_;
   PluginSet::Differences doors_;

@@ -58,17 +58,24 @@ void sync(const fs::path& path) {
   if (error != 0) throw fs::filesystem_error("cannot sync", path, {error, std::generic_category()});
 }
 
+/// What the texts in a TOML document would name, if they were paths.
+std::vector<fs::path> paths_in(const std::string& toml, const fs::path& folder) {
+  std::vector<fs::path> paths;
+  for (auto open = toml.find_first_of("'\""); open != std::string::npos;) {
+    const auto close = toml.find(toml[open], open + 1);
+    if (close == std::string::npos) break;
+    paths.push_back(folder / toml.substr(open + 1, close - open - 1));
+    open = toml.find_first_of("'\"", close + 1);
+  }
+  return paths;
+}
+
 }  // namespace
 
 std::string digest_of_table(const Site& site, const std::string& name) {
   std::vector parts = {site.settings.is_table(name) ? site.settings.table(name).to_toml() : ""};
-  const auto toml = parts.front();
-  for (auto open = toml.find_first_of("'\""); open != std::string::npos;) {
-    const auto close = toml.find(toml[open], open + 1);
-    if (close == std::string::npos) break;
-    const auto path = site.info.folder / toml.substr(open + 1, close - open - 1);
+  for (const auto& path : paths_in(parts.front(), site.info.folder)) {
     if (auto bytes = read_file(path, most_bytes)) parts.push_back(std::move(*bytes));
-    open = toml.find_first_of("'\"", close + 1);
   }
   return digest_of(parts);
 }

@@ -1,3 +1,5 @@
+#include <algorithm>
+
 #include "change_options.h"
 #include "polygate/calls.h"
 #include "polygate/text.h"
@@ -32,10 +34,17 @@ void reply(const ServerCall<Request, Response>& call, const Result<SiteChange>& 
   call.reply(std::move(response));
 }
 
+bool is_private(const std::vector<SiteFile>& files, const std::string& include) {
+  const auto name = std::filesystem::path(include).filename().string();
+  return std::ranges::any_of(files, [&](const SiteFile& file) {
+    return file.is_private && include_key(file.path).ends_with(name);
+  });
+}
+
 class SiteService : public Pinned {
  public:
-  SiteService(Kernel& kernel, ProgramSet& programs, SiteChanger& changer)
-      : kernel_(kernel), programs_(programs), changer_(changer) {
+  SiteService(Kernel& kernel, PluginSet& plugins, ProgramSet& programs, SiteChanger& changer)
+      : kernel_(kernel), plugins_(plugins), programs_(programs), changer_(changer) {
     add(&SiteService::deploy);
     add(&SiteService::reload);
     add(&SiteService::pull);
@@ -60,25 +69,38 @@ class SiteService : public Pinned {
           changer_.reload(options_of(call.request().options(), call.caller()), call.caller()));
   }
 
+  bool is_edited(const std::vector<SiteFile>& files) const {
+    const auto& site = kernel_.site;
+    const auto now = load_site(site.settings.location("").file);
+    if (now.settings.to_toml() != site.settings.to_toml() || !plugins_.differences(now).empty() ||
+        !std::ranges::equal(now.programs, site.programs, {}, &ProgramDefinition::source,
+                            &ProgramDefinition::source))
+      return true;
+    std::set<std::string> texts;
+    for (const auto& file : files)
+      texts.insert(decode_text(file.content, site.limits.source_bytes).value_or(""));
+    for (const auto& summary : programs_.summaries()) {
+      const auto* const definition = programs_.definition(summary.name);
+      for (const auto& [name, text] : summary.deployed ? IncludedFiles() : definition->includes) {
+        if (!texts.contains(text) && !is_private(files, name)) return true;
+      }
+    }
+    return false;
+  }
+
   void pull(const PullCall& call) {
     const auto& site = kernel_.site;
     const auto files = kernel_.environment.folders->read(site);
     if (!files) return call.finish(failure(files.error()));
-    // The folder may have been edited since it was read, and then is not what runs.
-    const auto now = load_site(site.settings.location("").file);
-    const auto is_same = [](const auto& left, const auto& right) {
-      return left.source == right.source;
-    };
-    if (now.settings.to_toml() != site.settings.to_toml() ||
-        !std::ranges::equal(now.programs, site.programs, is_same))
+    if (is_edited(*files))
       return call.finish(
           failure(ErrorCode::failed_precondition,
                   "the site's folder has been edited since it was read; reload it first"));
 
     v1::PullSiteResponse response;
-    for (const auto& [path, content, is_private] : *files) {
-      if (is_private) response.add_withheld(printable(path));
-      if (is_private) continue;
+    for (const auto& [path, content, is_withheld] : *files) {
+      if (is_withheld) response.add_withheld(printable(path));
+      if (is_withheld) continue;
       auto& file = *response.add_files();
       file.set_path(printable(path));
       file.set_content(content);
@@ -94,6 +116,7 @@ class SiteService : public Pinned {
   }
 
   Kernel& kernel_;
+  PluginSet& plugins_;
   ProgramSet& programs_;
   SiteChanger& changer_;
   std::vector<Registration> methods_;
@@ -101,8 +124,9 @@ class SiteService : public Pinned {
 
 }  // namespace
 
-std::unique_ptr<Pinned> serve_site(Kernel& kernel, ProgramSet& programs, SiteChanger& changer) {
-  return std::make_unique<SiteService>(kernel, programs, changer);
+std::unique_ptr<Pinned> serve_site(Kernel& kernel, PluginSet& plugins, ProgramSet& programs,
+                                   SiteChanger& changer) {
+  return std::make_unique<SiteService>(kernel, plugins, programs, changer);
 }
 
 }  // namespace polygate

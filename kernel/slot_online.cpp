@@ -8,6 +8,8 @@ namespace {
 
 // Beyond this, going on from the last snapshot would repeat too much.
 constexpr int most_missed_checkpoints = 3;
+// In the place of a snapshot, none of which begins with this byte: it and why there is none.
+constexpr char no_snapshot = '\0';
 
 }  // namespace
 
@@ -57,6 +59,7 @@ void ProgramSlot::replace(std::shared_ptr<const LoadedProgram> program, bool dep
   // One that is scanned every period is owed its next scan. Any other gets one soon, to say what it
   // wants.
   const auto reference = phase_ == Phase::periodic ? due_ + Duration(1) : clock().monotonic();
+  const auto smoothing = kernel_.tags.smooth_over(*tags_);
   contain([this] { online()->hand_over(); });
   phase_ = Phase::halted;
   install(std::move(program), deployed);
@@ -73,10 +76,14 @@ void ProgramSlot::replace(std::shared_ptr<const LoadedProgram> program, bool dep
     online()->adopt(snapshot);
     if (recovers) online()->recover();
   });
+  keep_forces();
   publish();
+  tags_->set_placeholders(0);
 }
 
 Status ProgramSlot::resume(const std::string& stored, MonoTime first_scan) {
+  if (stored.starts_with(no_snapshot))
+    return invalid("when the gateway went down, " + stored.substr(1));
   auto snapshot = read_snapshot(stored, loaded_->definition.dialect);
   if (!snapshot) return failure(snapshot.error());
   if (const auto plan = loaded_->online()->plan(*snapshot); !plan.obstacles.empty())
@@ -105,9 +112,18 @@ void ProgramSlot::checkpoint() {
     checkpoint_due_ = checkpoint_due_.value_or(now);
     if (now - checkpoint_due_.value_or(now) >
         most_missed_checkpoints * kernel_.site.info.sync_interval)
-      forget_checkpoint();
+      save_checkpoint(no_snapshot + std::string(online()->busy()));
   }
   update_tracing();
+}
+
+bool ProgramSlot::stop_for_resuming(bool at_once) {
+  if (!loaded_->definition.resume || halted()) return true;
+  const std::string busy(lacks_state_for(*loaded_).empty() ? come_to_rest() : "");
+  if (!busy.empty() && !at_once) return false;
+  busy.empty() ? checkpoint() : save_checkpoint(no_snapshot + busy);
+  stop();
+  return true;
 }
 
 void ProgramSlot::forget_checkpoint() { save_checkpoint(std::nullopt); }

@@ -33,6 +33,7 @@ constexpr std::array<std::string_view, 3> migrations = {R"sql(
   ALTER TABLE programs ADD version   INTEGER NOT NULL DEFAULT 0;
   ALTER TABLE programs ADD digest    TEXT NOT NULL DEFAULT '';
   ALTER TABLE programs ADD probation INTEGER NOT NULL DEFAULT 0;
+  ALTER TABLE programs ADD excused   INTEGER NOT NULL DEFAULT 0;
   CREATE TABLE versions (
     name       TEXT NOT NULL,
     number     INTEGER NOT NULL,
@@ -63,7 +64,7 @@ StateStore::StateStore(const std::filesystem::path& path) : database_(path, migr
   while (values.next()) retained_.emplace(values.bytes(0), decode_value(values.bytes(1)));
 
   auto rows = database_.prepare(
-      "SELECT name, site_fingerprint, deployed, removed, hold, version, digest, probation "
+      "SELECT name, site_fingerprint, deployed, removed, hold, version, digest, probation, excused "
       "FROM programs ORDER BY position");
   while (rows.next()) {
     programs_[program_names_.emplace_back(rows.bytes(0))] = {std::string(rows.bytes(1)),
@@ -72,7 +73,8 @@ StateStore::StateStore(const std::filesystem::path& path) : database_(path, migr
                                                              static_cast<Hold>(rows.integer(4)),
                                                              rows.integer(5),
                                                              std::string(rows.bytes(6)),
-                                                             Duration(rows.integer(7))};
+                                                             Duration(rows.integer(7)),
+                                                             rows.integer(8) != 0};
   }
 }
 
@@ -126,12 +128,14 @@ void StateStore::write(const ProgramUpdate& update) {
   const auto& record = update.record;
   database_
       .prepare(
-          "INSERT INTO programs VALUES (NULL, ?1, ?2, ?3, ?4, ?5, ?6, ?7, ?8) ON CONFLICT (name) "
+          "INSERT INTO programs VALUES (NULL, ?1, ?2, ?3, ?4, ?5, ?6, ?7, ?8, ?9) "
+          "ON CONFLICT (name) "
           "DO UPDATE SET site_fingerprint = ?2, deployed = ?3, removed = ?4, hold = ?5, "
-          "version = ?6, digest = ?7, probation = ?8")
+          "version = ?6, digest = ?7, probation = ?8, excused = ?9")
       .with(name, record.site_fingerprint, Blob{record.deployed},
             static_cast<std::int64_t>(record.removed), static_cast<std::int64_t>(record.hold),
-            record.version, record.digest, std::int64_t{record.probation.count()})
+            record.version, record.digest, std::int64_t{record.probation.count()},
+            static_cast<std::int64_t>(record.excuses_errors))
       .run();
   if (update.undone != 0)
     database_.prepare("DELETE FROM versions WHERE name = ? AND number = ?")

@@ -28,6 +28,8 @@ struct ProgramRecord {
   std::string digest;
   /// While it is not zero, a fault rolls that version back.
   Duration probation{};
+  /// The version before had run-time errors, so those do not count on probation.
+  bool excuses_errors = false;
 };
 
 /// A serialized v1::ProgramVersion, and a serialized v1::ProgramDefinition.

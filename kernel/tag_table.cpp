@@ -131,6 +131,39 @@ std::size_t TagTable::index_in(const TagGroup& group, TagId id) const {
   return at(id).group == &group ? at(id).index : SIZE_MAX;
 }
 
+const void* TagTable::maker_of(TagId id) const {
+  return exists(id) ? at(id).group->maker() : nullptr;
+}
+
+Registration TagTable::smooth_over(const TagGroup& group) {
+  std::map<TagId, Reading> before;
+  std::map<Subscription*, std::size_t> heard;
+  for (std::size_t index = 0; index < static_cast<const Group&>(group).size(); ++index) {
+    const Tag& tag = at(group.id(index));
+    if (!tag.subscriptions.empty()) before[group.id(index)] = tag.reading;
+    for (auto* subscription : tag.subscriptions) heard[subscription] = subscription->pending.size();
+  }
+  return Registration([this, before = std::move(before), heard = std::move(heard)] {
+    std::set<TagId> changed;
+    for (const auto& [id, old] : before) {
+      auto& now = at(id).reading;
+      if (now.quality != old.quality || !same_value(now.value, old.value)) changed.insert(id);
+      if (!changed.contains(id)) now.time = old.time;
+    }
+    for (const auto& [subscription, count] : heard) {
+      std::set<TagId> touched;
+      for (auto& change : std::exchange(subscription->pending, {})) {
+        const bool is_interim = subscription->pending.size() >= count && before.contains(change.id);
+        is_interim ? void(touched.insert(change.id))
+                   : subscription->pending.push_back(std::move(change));
+      }
+      for (const auto id : touched) {
+        if (changed.contains(id)) notify(*subscription, id);
+      }
+    }
+  });
+}
+
 void TagTable::begin_bridge(const void* maker) {
   for (auto& [name, id] : by_name_) {
     Tag& tag = at(id);
@@ -347,6 +380,7 @@ void TagTable::write_through(TagId id, const Value& value, WriteDone done) {
     return done({});
   }
   if (tag.spec.kind == TagKind::device) {
+    ++tag.writes;
     ++tag.writes_under_way;
     done = [&tag, done = std::move(done)](const Status& status) {
       --tag.writes_under_way;

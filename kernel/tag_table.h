@@ -32,8 +32,12 @@ class TagTable final : public Tags {
   void write_marked(TagId id, const Value& value, Quality quality, std::optional<WallTime> time,
                     WriteDone done) override;
   bool settled(TagId id) const override {
-    return at(id).writes_under_way == 0 && !at(id).last_write_failed;
+    return at(id).writes_under_way == 0 && !at(id).last_write_failed && !is_forced(id);
   }
+  /// Counts the writes that have gone to a device's point.
+  std::uint32_t writes_to(TagId id) const { return at(id).writes; }
+  /// What its group was made with; null if the tag does not exist.
+  const void* maker_of(TagId id) const;
   Registration subscribe(std::vector<std::string> patterns, ChangeHandler handler) override;
   std::vector<TagId> list(const std::string& pattern, std::string_view after,
                           std::size_t limit) const override;
@@ -105,6 +109,10 @@ class TagTable final : public Tags {
   /// Points that have not been updated since become bad.
   void end_bridges();
 
+  /// For a group that is replaced within one task. When the result is destroyed, subscribers hear
+  /// only of those of its tags that then differ from now, and of nothing in between.
+  Registration smooth_over(const TagGroup& group);
+
  private:
   class Group;
 
@@ -130,6 +138,7 @@ class TagTable final : public Tags {
     bool awaits_first_poll = false;
     /// The old owner is ignored while it is `leaving`, and the new one has yet to update it.
     enum class Bridge : std::uint8_t { none, leaving, arriving } bridge = Bridge::none;
+    std::uint32_t writes = 0;
     std::optional<Role> write_role;
     std::vector<Subscription*> subscriptions;
   };

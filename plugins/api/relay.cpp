@@ -5,6 +5,7 @@
 
 #include "mailbox.h"
 #include "polygate/v1/access.pb.h"
+#include "request_shape.h"
 
 namespace polygate::api {
 namespace {
@@ -15,6 +16,10 @@ using Codec = grpc::SerializationTraits<Message>;
 // Smaller ones are always taken, so that a stop gets through while deploys pile up.
 constexpr std::int64_t large_request = 64 << 10;
 constexpr std::int64_t largest_at_once = 4;
+// The request of a stream is held for long, so it has a limit of its own instead.
+constexpr std::int64_t largest_for_a_stream = 512 << 10;
+// Room for all the watches of one kind, and under half the threads.
+constexpr std::size_t calls_per_user = 280;
 
 template <class Stream>
 bool write(const Message& response, Stream& stream) {
@@ -30,6 +35,7 @@ Relay::Relay(Bus& bus, const Guard& guard, std::size_t request_bytes,
     : bus_(bus),
       guard_(guard),
       room_(std::make_shared<std::atomic<std::int64_t>>(largest_at_once * request_bytes)),
+      seats_(SIZE_MAX, calls_per_user),
       after_change_(std::move(after_change)) {}
 
 // On the wire every call is a stream each way. With that kind of handler, the caller is known
@@ -52,7 +58,12 @@ grpc::Service& Relay::add(const google::protobuf::ServiceDescriptor& descriptor)
 Status Relay::handle(const Bus::Method& method, grpc::ServerContext& context, Stream& stream) {
   const auto caller = guard_.identify(context, method);
   if (!caller) return failure(caller.error());
-  auto request = read_request(method, stream);
+  const auto seat = seats_.take(caller->name);
+  if (!seat && caller->name != "local")
+    return failure(ErrorCode::resource_exhausted, "you have too many calls in progress");
+  // The dispatcher will refuse and audit it, and needs no large request for that.
+  const bool is_allowed = static_cast<int>(caller->role) >= method.options().GetExtension(v1::role);
+  auto request = read_request(method, stream, is_allowed);
   if (!request) return failure(request.error());
   // The request may have been long in coming.
   if (auto valid = check_again(*caller, context, method); !valid) return valid;
@@ -77,15 +88,19 @@ Status Relay::handle(const Bus::Method& method, grpc::ServerContext& context, St
   return failure(ErrorCode::unavailable, "the gateway is shutting down");
 }
 
-Result<MessagePtr> Relay::read_request(const Bus::Method& method, Stream& stream) {
+Result<MessagePtr> Relay::read_request(const Bus::Method& method, Stream& stream, bool is_allowed) {
+  const auto& prototype =
+      *google::protobuf::MessageFactory::generated_factory()->GetPrototype(method.input_type());
   grpc::ByteBuffer bytes;
   if (!stream.Read(&bytes)) return invalid("the call has no request");
   const auto length = static_cast<std::int64_t>(bytes.Length());
-  const auto claim = length > large_request ? length : 0;
+  if (!is_allowed && length > large_request) return MessagePtr(prototype.New());
+  if (method.server_streaming() && length > largest_for_a_stream)
+    return failure(ErrorCode::resource_exhausted, "the request of a stream has at most 512 KiB");
+  if (auto fits = check_shape(bytes, *method.input_type()); !fits) return failure(fits.error());
+  const auto claim = length > large_request && !method.server_streaming() ? length : 0;
   const bool has_room = (*room_ -= claim) >= 0 || claim == 0;
-  const std::shared_ptr<Message> message(google::protobuf::MessageFactory::generated_factory()
-                                             ->GetPrototype(method.input_type())
-                                             ->New(),
+  const std::shared_ptr<Message> message(prototype.New(),
                                          [room = room_, claim](const Message* finished) {
                                            delete finished;
                                            *room += claim;
@@ -94,6 +109,7 @@ Result<MessagePtr> Relay::read_request(const Bus::Method& method, Stream& stream
     return failure(ErrorCode::resource_exhausted, "too many large requests at once; try again");
   if (!Codec::Deserialize(&bytes, message.get()).ok())
     return invalid("the request is not a valid " + method.input_type()->full_name());
+  message->DiscardUnknownFields();
   return MessagePtr(message);
 }
 

@@ -10,6 +10,7 @@
 #include <string>
 
 #include "guard.h"
+#include "seats.h"
 
 namespace polygate::api {
 
@@ -35,7 +36,7 @@ class Relay : public Pinned {
   };
 
   Status handle(const Bus::Method& method, grpc::ServerContext& context, Stream& stream);
-  Result<MessagePtr> read_request(const Bus::Method& method, Stream& stream);
+  Result<MessagePtr> read_request(const Bus::Method& method, Stream& stream, bool is_allowed);
   Status check_again(const Caller& caller, const grpc::ServerContext& context,
                      const Bus::Method& method) const;
 
@@ -43,6 +44,7 @@ class Relay : public Pinned {
   const Guard& guard_;
   /// How many more bytes of large requests may be held. A request can outlive its call, and this.
   std::shared_ptr<std::atomic<std::int64_t>> room_;
+  doors::Seats seats_;
   std::function<void()> after_change_;
   std::atomic<bool> closing_ = false;
   /// gRPC keeps pointers to these.

@@ -160,28 +160,26 @@ class Server final : public Pinned {
     grpc::ServerBuilder builder;
     set_limits(builder, options);
     for (const auto* service : services_) builder.RegisterService(&relay_.add(*service));
-    int socket_bound = 0;
-    builder.AddListeningPort(socket_address(options.socket), grpc::InsecureServerCredentials(),
-                             &socket_bound);
-    if (options.tls) {
-      const auto credentials = credentials_of(options.tls->identity, options);
-      if (!credentials) return failure(credentials.error());
-      (*credentials)->SetAuthMetadataProcessor(guard_);
-      builder.AddListeningPort(options.tls->address, *credentials);
-    }
+    const auto address = options.tls ? options.tls->address : socket_address(options.socket);
+    const auto credentials = options.tls ? credentials_of(options.tls->identity, options)
+                                         : grpc::InsecureServerCredentials();
+    if (!credentials) return failure(credentials.error());
+    if (options.tls) (*credentials)->SetAuthMetadataProcessor(guard_);
+    builder.AddListeningPort(address, *credentials);
 
     server_ = builder.BuildAndStart();
     if (!server_) {
-      const auto address =
-          socket_bound != 0 && options.tls ? options.tls->address : options.socket.string();
-      return failure(ErrorCode::unavailable,
-                     fmt::format("cannot listen on {}: {}", address, reason_in(GrpcLog::take())));
+      return failure(
+          ErrorCode::unavailable,
+          fmt::format("cannot listen on {}: {}", options.tls ? address : options.socket.string(),
+                      reason_in(GrpcLog::take())));
     }
     health_ = server_->GetHealthCheckService();
     report_health();
     using std::filesystem::perms;
-    permissions(options.socket,
-                perms::owner_read | perms::owner_write | perms::group_read | perms::group_write);
+    if (!options.tls)
+      permissions(options.socket,
+                  perms::owner_read | perms::owner_write | perms::group_read | perms::group_write);
     return {};
   }
 

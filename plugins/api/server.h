@@ -19,7 +19,8 @@ struct ServerOptions {
   int request_bytes = 16 << 20;
 };
 
-/// Offers the services of the bus until the result is destroyed.
+/// Offers the services of the bus until the result is destroyed: on TCP if there is `tls`, and else
+/// on the socket.
 Result<std::unique_ptr<Pinned>> start_server(Bus& bus, const ServerOptions& options);
 
 }  // namespace polygate::api

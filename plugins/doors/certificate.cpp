@@ -80,6 +80,18 @@ Status ensure_identity(const Identity& identity, const std::string& owner,
   return write_whole_file(identity.certificate, certificate, 0644);
 }
 
+bool belong_together(const std::string& certificate, const std::string& key) {
+  const auto text = own(BIO_new_mem_buf(key.data(), static_cast<int>(key.size())), BIO_free);
+  // Without this, OpenSSL would ask for the password of an encrypted key.
+  const auto no_password = [](char* /*buffer*/, int /*size*/, int /*writes*/, void* /*data*/) {
+    return -1;
+  };
+  const auto secret =
+      own(PEM_read_bio_PrivateKey(text.get(), nullptr, no_password, nullptr), EVP_PKEY_free);
+  const auto parsed = parse(certificate);
+  return secret && parsed && X509_check_private_key(parsed.get(), secret.get()) == 1;
+}
+
 bool is_self_made(const std::string& pem) {
   const auto certificate = parse(pem);
   return certificate && X509_self_signed(certificate.get(), 0) == 1 &&

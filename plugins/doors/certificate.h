@@ -23,7 +23,9 @@ struct Identity {
 Status ensure_identity(const Identity& identity, const std::string& owner,
                        const std::vector<std::string>& names);
 
-/// Whether the PEM text is such a certificate.
+/// Both are PEM texts.
+bool belong_together(const std::string& certificate, const std::string& key);
+/// Whether the PEM text is one that ensure_identity() has made.
 bool is_self_made(const std::string& pem);
 /// The SHA-256 of the first certificate in PEM text, as `openssl x509 -fingerprint` prints it.
 Result<std::string> fingerprint_of(const std::string& pem);

@@ -2,11 +2,9 @@
 
 #include <openssl/evp.h>
 
-#include <future>
-
-#include "polygate/calls.h"
 #include "polygate/text.h"
 #include "polygate/v1/users.pb.h"
+#include "waiting_client.h"
 
 namespace polygate::doors {
 namespace {
@@ -55,20 +53,10 @@ Result<Caller> authenticate(Bus& bus, const Credentials& credentials, const std:
   request.set_name(credentials.name);
   request.set_password(credentials.password);
 
-  const auto caller = std::make_shared<Caller>();
-  const auto ended = std::make_shared<std::promise<Status>>();
-  auto status = ended->get_future();
-  call<v1::AuthenticateResponse>(
-      bus, Caller::inside("door"), std::move(request),
-      [caller](const v1::AuthenticateResponse& response) {
-        *caller = {response.name(), static_cast<Role>(response.role())};
-      },
-      [ended](const Status& outcome) { ended->set_value(outcome); });
-  if (status.wait_for(std::chrono::seconds(30)) != std::future_status::ready)
-    return failure(ErrorCode::unavailable, "the password could not be checked in time");
-  const auto outcome = status.get();
-  if (!outcome) return failure(outcome.error());
-  return *caller;
+  const auto response =
+      WaitingClient{bus, Caller::inside("door")}.call<v1::AuthenticateResponse>(std::move(request));
+  if (!response) return failure(response.error());
+  return Caller{response->name(), static_cast<Role>(response->role())};
 }
 
 bool takes_password(const Bus::Method& method) {

@@ -11,6 +11,8 @@
 namespace polygate::doors {
 namespace {
 
+constexpr std::size_t largest_pem = 1 << 20;
+
 bool is_host_and_port(std::string_view address) {
   const auto colon = address.rfind(':');
   if (colon == 0 || colon == std::string_view::npos || address.starts_with("unix")) return false;
@@ -45,9 +47,16 @@ TlsSettings read_tls_settings(const Settings& settings, const Host& host) {
   const auto address = settings.text("listen");
   if (address && !is_host_and_port(*address))
     settings.error("listen", "'listen' must be a host and a port, such as \"127.0.0.1:50051\"");
-  if (settings.has("certificate") || settings.has("key"))
-    return {address.value_or(""),
-            {read_path(settings, "certificate", host), read_path(settings, "key", host)}};
+  if (settings.has("certificate") || settings.has("key")) {
+    Identity identity{read_path(settings, "certificate", host), read_path(settings, "key", host)};
+    // `check` may run as a user who cannot read the key.
+    const auto certificate = read_text_file(identity.certificate, largest_pem);
+    const auto key = read_text_file(identity.key, largest_pem);
+    if (certificate && key && !belong_together(*certificate, *key))
+      settings.error("key",
+                     "the certificate or its key is not valid PEM, or the key does not match");
+    return {address.value_or(""), std::move(identity)};
+  }
   const auto folder = host.data_folder() / "tls";
   return {address.value_or(""), {folder / "gateway.pem", folder / "gateway.key"}, true};
 }
@@ -55,21 +64,18 @@ TlsSettings read_tls_settings(const Settings& settings, const Host& host) {
 Status prepare(const TlsSettings& settings, Host& host) {
   if (!settings.is_self_made) return {};
   const auto& site = host.site().name;
-  if (auto made =
-          ensure_identity(settings.identity, site, {site, name_of_this_machine(), settings.host()});
-      !made)
-    return made;
-  const auto pem = read_pem(settings.identity.certificate);
-  const auto fingerprint = pem ? fingerprint_of(*pem) : pem;
-  if (!fingerprint)
-    return invalid(settings.identity.certificate.string() + " is damaged; remove it for a new one");
-  host.report(info_report(
-      fmt::format("on {} the certificate's fingerprint is {}", settings.address, *fingerprint)));
-  return {};
+  return ensure_identity(settings.identity, site, {site, name_of_this_machine(), settings.host()});
+}
+
+void announce(const TlsSettings& settings, Host& host) {
+  const auto fingerprint = fingerprint_of(read_pem(settings.identity.certificate).value_or(""));
+  if (settings.is_self_made && fingerprint)
+    host.report(info_report(
+        fmt::format("on {} the certificate's fingerprint is {}", settings.address, *fingerprint)));
 }
 
 Result<std::string> read_pem(const std::filesystem::path& path) {
-  auto text = read_text_file(path, 1 << 20);
+  auto text = read_text_file(path, largest_pem);
   if (!text) return invalid(fmt::format("{}: {}", path.string(), text.error().message));
   if (text->find("-----BEGIN ") == std::string::npos)
     return invalid(path.string() + " is not a PEM file");

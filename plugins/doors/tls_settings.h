@@ -20,8 +20,10 @@ TlsSettings read_tls_settings(const Settings& settings, const Host& host);
 /// A file of the site that the key names, which must exist.
 std::filesystem::path read_path(const Settings& settings, std::string_view key, const Host& host);
 
-/// Makes the gateway's own certificate if it is needed and missing, and logs the fingerprint.
+/// Makes the gateway's own certificate if it is needed and missing.
 Status prepare(const TlsSettings& settings, Host& host);
+/// Logs the fingerprint of the gateway's own certificate.
+void announce(const TlsSettings& settings, Host& host);
 
 Result<std::string> read_pem(const std::filesystem::path& path);
 

@@ -147,12 +147,13 @@ void Builder::begin_section(std::string name, std::string title, bool can_begin_
 
 void Builder::begin_context(std::string_view heading) { contexts_.push_back(digest(heading)); }
 
-void Builder::begin_loop() { contexts_.push_back(statement_digest()); }
-
-std::string Builder::loop_name() {
-  const auto name = fmt::format("@loop {} {}", module_.sections.back().name, contexts_.back());
-  return fmt::format("{} {}", name, ++loop_names_[name]);
+// Loops with the same heading are told apart by their order.
+void Builder::begin_loop() {
+  const auto heading = statement_digest();
+  contexts_.push_back(mixed(heading, ++loops_[heading]));
 }
+
+std::string Builder::loop_name() const { return fmt::format("@loop {}", contexts_.back()); }
 
 // The code once; the registers twice, since the module holds the values that a machine starts with.
 void Builder::check_memory(std::uint64_t more_register_bytes) {

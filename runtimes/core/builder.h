@@ -62,8 +62,8 @@ class Builder {
   /// The same, with the present statement as the heading.
   void begin_loop();
   void end_context() { contexts_.pop_back(); }
-  /// For a variable of the innermost loop that has no name in the source.
-  std::string loop_name();
+  /// For the one variable of the innermost loop that has no name in the source.
+  std::string loop_name() const;
   /// Of the present statement.
   std::uint32_t statement_digest() const { return module_.statements.back().text; }
   void keep(Module::Kept kept) { module_.kept.push_back(std::move(kept)); }
@@ -119,7 +119,7 @@ class Builder {
     std::string_view text;
     std::uint32_t context = 0;
   } last_statement_;
-  std::map<std::string, int> loop_names_;
+  std::map<std::uint32_t, unsigned> loops_;
   /// Positions in Module::files, by where the file starts.
   std::map<Offset, std::uint32_t> files_ = {{0, 0}};
 

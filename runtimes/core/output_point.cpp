@@ -89,6 +89,7 @@ class OutputPoint::Writer : public std::enable_shared_from_this<Writer> {
     if (!context_) return;
     report(status);
     if (status) echo_ = context_->tags().read(tag_).value;
+    if (context_->tags().is_forced(tag_)) echo_.reset();
     if (!wanted_ || !sent_) return;
     if (!same(*wanted_, *sent_)) return send();
     status ? wanted_.reset() : retry_later();

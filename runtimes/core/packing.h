@@ -45,6 +45,10 @@ class Packer {
     put(std::max(value, MonoTime::min() + (origin_ - MonoTime())) - origin_);
   }
   void put(const std::string& value) { item_.texts.push_back(value); }
+  void put(const std::same_as<Value> auto& value) {
+    put(type_of(value));
+    std::visit([this](const auto& held) { put(held); }, value);
+  }
   template <class T>
   void put(const std::optional<T>& value) {
     put(value.has_value());
@@ -87,6 +91,10 @@ class Unpacker {
   void take(MonoTime& value) { value = origin_ + next<Duration>(); }
   void take(std::string& value) {
     value = texts_ < item_.texts.size() ? item_.texts[texts_++] : "";
+  }
+  void take(Value& value) {
+    value = zero_of(std::min(next<ValueType>(), ValueType::time));
+    std::visit([this](auto& held) { take(held); }, value);
   }
   template <class T>
   void take(std::optional<T>& value) {

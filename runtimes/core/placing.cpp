@@ -89,8 +89,9 @@ Mark unpack_mark(Unpacker& unpacker) {
   return mark;
 }
 
-/// Which of `now` the marked statement has become, edited or not. Statements that are alike, such
-/// as two equal waits, are told apart by their order, and not at all if their number has changed.
+/// Which of `now` the marked statement has become, edited or not. Its text alone does not tell,
+/// since two waits may have swapped their times: its place or its neighbours must agree, or it must
+/// be the only one of its kind.
 const Module::Statement* counterpart(const Mark& mark, Statements now) {
   const auto& before = mark.texts;
   if (mark.position >= before.size()) return nullptr;
@@ -103,23 +104,37 @@ const Module::Statement* counterpart(const Mark& mark, Statements now) {
   if (const auto behind = before.size() - mark.position; behind <= tail)
     return &now[now.size() - behind];
 
-  const auto old_part = std::span(before).subspan(head, before.size() - head - tail);
-  const auto new_part = now.subspan(head, now.size() - head - tail);
-  const auto position = mark.position - head;
-  std::vector<const Module::Statement*> alike;
-  for (const auto& statement : new_part) {
-    if (statement.text == old_part[position]) alike.push_back(&statement);
-  }
-  if (std::ssize(alike) == std::ranges::count(old_part, old_part[position]))
-    return alike[std::ranges::count(old_part.first(position), old_part[position])];
-
-  // It was edited where it stands, if its neighbours are the same.
-  const auto is_same = [&](std::size_t at) {
-    return at >= old_part.size() || old_part[at] == new_part[at].text;
+  const auto agreeing_neighbours = [&](std::size_t at) {
+    const auto agrees = [&](std::size_t old_at, std::size_t new_at) {
+      if (old_at >= before.size() || new_at >= now.size())
+        return old_at >= before.size() && new_at >= now.size();
+      return before[old_at] == now[new_at].text;
+    };
+    return (agrees(mark.position - 1, at - 1) ? 1 : 0) +
+           (agrees(mark.position + 1, at + 1) ? 1 : 0);
   };
-  const bool is_edited = old_part.size() == new_part.size() && is_same(position - 1) &&
-                         is_same(position + 1) && new_part[position].first_word == mark.first_word;
-  return is_edited ? &new_part[position] : nullptr;
+  const auto end = now.size() - tail;
+  if (mark.position < end && agreeing_neighbours(mark.position) == 2 &&
+      now[mark.position].first_word == mark.first_word)
+    return &now[mark.position];
+
+  // From the surest kind of match to the least sure. Two of one kind are as good as none.
+  std::array<std::vector<const Module::Statement*>, 3> matches;
+  const bool is_one_of_a_kind =
+      std::ranges::count(now, mark.first_word, &Module::Statement::first_word) == 1 &&
+      std::ranges::count(before, before[mark.position]) == 1;
+  for (auto at = head; at < end; ++at) {
+    const int agreeing = agreeing_neighbours(at);
+    const bool is_same = now[at].text == before[mark.position];
+    if (is_same && (agreeing > 0 || is_one_of_a_kind))
+      matches.at(agreeing == 2 ? 0 : 2).push_back(&now[at]);
+    if (!is_same && agreeing == 2 && now[at].first_word == mark.first_word)
+      matches[1].push_back(&now[at]);
+  }
+  for (const auto& found : matches) {
+    if (!found.empty()) return found.size() == 1 ? found.front() : nullptr;
+  }
+  return nullptr;
 }
 
 Sections section_named(const Module& module, Sections from, const std::string& name) {

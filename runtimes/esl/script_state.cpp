@@ -145,12 +145,16 @@ void Script::pack_work(core::Packer packer) {
 void Script::plan(const Code& code, const Snapshot& snapshot, const std::string& prefix,
                   core::Planner& planner) {
   const auto outline = Outline::of(snapshot, prefix);
+  std::set<const Cell*> uncomputed;
+  const auto lacks_value = [&](const Cell& cell) {
+    planner.obstacle(
+        fmt::format("{} is new or changed, and only a start gives it its value", cell.name));
+  };
   for (const auto& cell : code.cells) {
     if (cell.key.empty()) continue;
     const bool is_kept = planner.declare(prefix + cell.key, declaration_of(cell, prefix), true);
-    if (!is_kept && cell.computed_by && !cell.is_local && outline.is_open)
-      planner.obstacle(
-          fmt::format("{} is new or changed, and only a start gives it its value", cell.name));
+    if (is_kept || !cell.computed_by || !outline.is_open) continue;
+    cell.is_local ? void(uncomputed.insert(&cell)) : lacks_value(cell);
   }
   if (!outline.is_open)
     return prefix.empty() ? planner.remark("it has ended, and stays so") : void();
@@ -171,6 +175,11 @@ void Script::plan(const Code& code, const Snapshot& snapshot, const std::string&
     if (!Handling::unpack(work, code).is_found && frame.depth <= found->return_addresses.size())
       planner.obstacle(prefix +
                        "the label of its ON ERROR, or the action that has failed, is gone");
+    const auto* const running = code.procedure(procedure);
+    if (running == nullptr || frame.depth > found->return_addresses.size()) continue;
+    for (const auto id : running->locals) {
+      if (uncomputed.contains(&code.cells[id])) lacks_value(code.cells[id]);
+    }
   }
 }
 

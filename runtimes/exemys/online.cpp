@@ -36,7 +36,7 @@ void ScriptProgram::adopt(const Snapshot& snapshot) {
 
 void ScriptProgram::carry(const core::Transfer& transfer) {
   transfer("clock", first_scan_);
-  for (auto* output : outputs_) output->carry(transfer);
+  for (auto& point : points_) point.carry(transfer);
   if (sms_inbox_) sms_inbox_->carry(transfer);
   for (const auto& inbox : serial_inboxes_) inbox->carry(transfer);
 }

@@ -188,6 +188,8 @@ void Point::halt() {
 }
 
 void Point::carry(const core::Transfer& transfer) {
+  transfer(fmt::format("point {} {}", spec_.name, tags_.spec(tag_).name), held_, was_ever_usable_,
+           failing_, held_thousandths_);
   if (output_) output_->carry(transfer);
   if (text_output_) text_output_->carry(transfer);
 }

@@ -62,6 +62,8 @@ class Instance : public Pinned {
 
   /// No cycle will follow.
   virtual void halt() {}
+  /// In place of halt(), when another version goes on.
+  virtual void hand_over() {}
   /// What it holds besides its properties, to or from another version of the program.
   virtual void carry(const core::Transfer& /*transfer*/) {}
 

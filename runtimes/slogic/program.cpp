@@ -67,6 +67,10 @@ class Controller final : public Program, public OnlineProgram {
     for (const auto& instance : runtime_.instances) instance->halt();
   }
 
+  void hand_over() override {
+    for (const auto& instance : runtime_.instances) instance->hand_over();
+  }
+
   std::string_view busy() const override {
     return in_cycle_ ? "it is in the middle of a cycle" : "";
   }

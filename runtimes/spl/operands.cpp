@@ -24,8 +24,9 @@ void Expressions::set_in_routine(bool in_routine) {
   for (std::size_t index = 0;
        in_routine && image_.profile->target == Target::gx && index < routine_register_count;
        ++index) {
-    routine_registers_.push_back(builder_.variable(
-        core::RegisterType::integer, fmt::format("{:c}'", static_cast<char>('A' + index))));
+    const auto name = fmt::format("{:c}'", static_cast<char>('A' + index));
+    routine_registers_.push_back(builder_.variable(core::RegisterType::integer, name));
+    builder_.keep({"%" + name, "", "a register", routine_registers_.back()});
   }
 }
 

@@ -2,6 +2,7 @@
 
 import base64
 import subprocess
+import threading
 
 import grpc
 import pytest
@@ -229,3 +230,21 @@ def test_only_an_admin_changes_the_door(door):
     engineer = door.add("works", "engineer")
     door.gateway.write("polygate.toml", "")
     assert "[api] needs the role admin" in door.run("reload", token=engineer, status=1).stderr
+
+
+def test_one_users_stalled_calls_lock_nobody_else_out(door):
+    idler, other = door.add("idler", "viewer"), door.add("shift", "operator")
+    ended = threading.Event()
+
+    def no_request():
+        ended.wait()
+        yield from ()
+
+    with door.channel() as channel:
+        method = channel.stream_stream("/polygate.v1.TagService/GetTag")
+        calls = [method(no_request(), metadata=bearer(idler)) for _ in range(300)]
+        try:
+            eventually(lambda: sum(call.done() for call in calls) == 20)
+            door.run("set", "t", 1, token=other)
+        finally:
+            ended.set()

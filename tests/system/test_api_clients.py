@@ -82,8 +82,10 @@ def test_a_plugins_mistakes_are_refused_whole(gateway, connect, proto):
     for name, its_tags, code in [
             ("x", [], Code.ALREADY_EXISTS), ("p", [], Code.ALREADY_EXISTS),
             ("y", tags * 2, Code.ALREADY_EXISTS), ("a/b", [], Code.INVALID_ARGUMENT),
-            ("y", [{"name": "a"}], Code.INVALID_ARGUMENT), ("y", tags * 501, Code.INVALID_ARGUMENT)]:
-        assert refusal(lambda: bus.Attach(proto.bus.AttachRequest(name=name, tags=its_tags))) == code
+            ("y", [{"name": "a"}], Code.INVALID_ARGUMENT),
+            ("y", tags * 501, Code.INVALID_ARGUMENT)]:
+        request = proto.bus.AttachRequest(name=name, tags=its_tags)
+        assert refusal(lambda: bus.Attach(request)) == code
 
     update = proto.bus.UpdateTagsRequest(session=session)
     update.readings["a"].value.int_value = 1

@@ -157,3 +157,31 @@ def test_a_forced_output_is_held_in_the_device_and_expires(gateway, device):
     gateway.run("force", "plc/out", 50, "--for", "1s")
     eventually(lambda: device.read("holding:1") == [4])
     assert gateway.json("forces") == []
+
+
+def test_a_release_is_tried_again_until_the_device_is_back(gateway, device):
+    gateway.run("stop", "p")
+    gateway.run("force", "plc/out", 50)
+    device.stop()
+    gateway.run("release", "plc/out")
+    eventually(lambda: "gateway/unreleased:plc/out" in gateway.run("alarms").stdout)
+    device.start()
+    eventually(lambda: device.read("holding:1") == [3])
+
+
+@pytest.mark.parametrize("end", ["stop", "kill"])
+def test_a_force_that_a_restart_cuts_short_moves_nothing_and_is_alarmed(gateway, device, end):
+    gateway.run("stop", "p")
+    gateway.run("force", "plc/out", 50)
+    gateway.run("stop", "p")  # Its reply comes after the force's record is on the disk.
+    getattr(gateway, end)()
+    gateway.start()
+    eventually(lambda: "gateway/unreleased:plc/out" in gateway.run("alarms").stdout)
+    assert device.read("holding:1") == [50] and gateway.json("forces") == []
+
+
+def test_a_driver_with_a_forced_output_is_not_restarted(gateway, device):
+    gateway.run("force", "plc/out", 50)
+    site = gateway.site / "polygate.toml"
+    site.write_text(site.read_text().replace("holding:1", "holding:5"))
+    assert "release it first" in gateway.run("reload", "--cold", status=1).stderr

@@ -92,6 +92,13 @@ def test_a_request_may_have_16_mib(gateway, connect, proto):
     assert code_of(get, largest) == Code.RESOURCE_EXHAUSTED
 
 
+def test_a_request_of_very_many_fields_is_refused_unparsed(gateway, connect):
+    call = connect(gateway.start(SITE)).channel.unary_unary("/polygate.v1.TagService/GetTag")
+    name, unknown_field = b"\n\1t", b"\x78\0"
+    assert call(name + unknown_field * 49_999)
+    assert code_of(call, name + unknown_field * 50_000) == Code.RESOURCE_EXHAUSTED
+
+
 def test_many_tags_are_listed_in_pages_and_watched_whole(gateway, connect, proto):
     names = [f"t{number:04}" for number in range(2500)]
     api = connect(gateway.start("".join(f'[[tag]]\nname = "{n}"\ntype = "int"\n' for n in names)))
@@ -198,10 +205,11 @@ def test_a_port_in_use_gets_one_line(gateway, tls_site):
         f"polygate: error: cannot listen on 127.0.0.1:{tls_site}: address already in use\n")
 
 
-def test_a_key_that_does_not_match_gets_one_line(gateway, tls_site):
+def test_a_key_that_does_not_match_is_an_error_of_the_site(gateway, tls_site):
     (gateway.site / "shift.key").replace(gateway.site / "gateway.key")
-    lines = polygate("serve", gateway.site, "--data", gateway.data, status=1).stderr.splitlines()
-    assert len(lines) == 1 and "does not match" in lines[0]
+    for command in (["serve", gateway.site, "--data", gateway.data], ["check", gateway.site]):
+        said = polygate(*command, status=1).stderr
+        assert said.count("error:") == 1 and "does not match" in said
 
 
 def test_client_certificates_can_be_optional(gateway, tls_site):

@@ -2,13 +2,15 @@
 
 import re
 import shutil
+import socket
+import threading
 
 import grpc
 import pytest
 
 from harness import ROOT, eventually, free_port, polygate
 from modbus_peer import ModbusPeer
-from programs import COUNTER
+from programs import COUNTER, hlbl
 
 SITE = """# Two counters.
 [[tag]]
@@ -194,3 +196,58 @@ def test_a_file_outside_the_site_is_refused(running, connect, proto, path):
         connect(running).site.DeploySite(request)
     assert raised.value.code() == grpc.StatusCode.INVALID_ARGUMENT
     assert running.get("t") == 5
+
+
+def test_a_deployed_site_cannot_name_a_program_outside_it(running, desk):
+    (desk / "polygate.toml").write_text(SITE.replace('"one.grd"', '"../../lock"\ndialect = "spl"'))
+    assert "outside the site" in running.run("deploy", desk, status=1).stderr
+
+
+def test_a_pull_is_refused_while_an_include_differs_from_what_runs(gateway):
+    gateway.write("k.inc", "#define K 1\n")
+    gateway.write("p.s", hlbl("IO0001 := K;", '#include "k.inc"'))
+    gateway.start('program = [{ name = "p", file = "p.s" }]').write("k.inc", "#define K 2\n")
+    assert "reload it first" in gateway.run("pull", gateway.data / "pulled", status=1).stderr
+
+
+def test_a_port_in_use_leaves_the_socket_open_and_is_tried_again(running, desk):
+    with socket.create_server(("127.0.0.1", 0)) as other:
+        listen = f'[api]\nlisten = "127.0.0.1:{other.getsockname()[1]}"\n'
+        (desk / "polygate.toml").write_text(SITE + listen)
+        running.run("deploy", desk)
+        running.stop()
+        assert "api/listen" in running.start().run("alarms").stdout
+    eventually(lambda: "fingerprint" in running.log.read_text())
+
+
+def test_a_site_cannot_take_the_tags_of_an_attached_plugin(running, connect, proto):
+    stream = connect(running).bus.Attach(
+        proto.bus.AttachRequest(name="three", tags=[{"name": "a", "type": "VALUE_TYPE_INT"}]))
+    next(stream)
+    running.write("polygate.toml", SITE + '[[program]]\nname = "three"\nfile = "two.grd"\n')
+    assert "attached plugin has the tag 'three/a'" in running.run("reload", status=1).stderr
+
+
+def test_an_output_is_not_abandoned_away_from_its_safe_value(gateway):
+    bare = 'tag = [{ name = "O1", type = "bool" }]\n'
+    gateway.write("p.grd", "write_io 1,1,1; end;")
+    gateway.start(bare + 'program = [{ name = "p", file = "p.grd" }]\noutputs.O1.safe = false')
+    gateway.becomes("O1", True)
+    gateway.write("polygate.toml", bare)
+    assert "would be left at true" in gateway.run("reload", status=1).stderr
+    gateway.run("stop", "p")
+    gateway.becomes("O1", False)
+    gateway.run("reload")
+
+
+def test_no_audit_record_is_lost_while_the_archive_is_replaced(running, connect, proto):
+    tags = connect(running).tags
+    writer = threading.Thread(target=lambda: [
+        tags.WriteTag(proto.tags.WriteTagRequest(name="t", value={"int_value": 1000 + number}))
+        for number in range(200)])
+    writer.start()
+    for days in range(10, 20):
+        running.write("polygate.toml", SITE + f'[archive]\nkeep = "{days}d"\n')
+        running.run("reload")
+    writer.join()
+    assert sum("int_value: 1" in text for text in running.events("audit")) == 200

@@ -104,6 +104,12 @@ class LoginVerbs : public Pinned {
     return check_profile_name(profile.name);
   }
 
+  Result<v1::RevokeTokenResponse> revoke(const std::string& id) const {
+    v1::RevokeTokenRequest request;
+    request.set_id(id);
+    return Client(remote_).call<v1::RevokeTokenResponse>(request);
+  }
+
   void take_user_from_profile() {
     if (user_.empty()) user_ = load_profile(remote_.profile).value_or(Profile()).user;
   }
@@ -121,8 +127,15 @@ class LoginVerbs : public Pinned {
     if (!done) return fail(done.error());
     const auto identity = Client(remote_).call<v1::GetIdentityResponse>(v1::GetIdentityRequest());
     if (!identity) return fail(identity.error());
+    const auto replaced = load_profile(profile.name).value_or(Profile());
     if (const auto saved = save_profile(profile, remote_.pinned); !saved)
       return fail(saved.error());
+    if (!replaced.token_id.empty() && replaced.address == profile.address &&
+        replaced.token_id != profile.token_id) {
+      if (const auto revoked = revoke(replaced.token_id);
+          !revoked && revoked.error().code != ErrorCode::not_found)
+        remark("warning: the token before stays valid: " + revoked.error().message);
+    }
     const auto role = name_of_role(identity->role());
     return print(
         remote_,
@@ -135,9 +148,7 @@ class LoginVerbs : public Pinned {
     const auto profile = load_profile(remote_.profile);
     if (!profile) return fail("say which profile", Exit::usage);
     if (!is_offline_ && !profile->token_id.empty()) {
-      v1::RevokeTokenRequest request;
-      request.set_id(profile->token_id);
-      const auto revoked = Client(remote_).call<v1::RevokeTokenResponse>(request);
+      const auto revoked = revoke(profile->token_id);
       if (!revoked && revoked.error().code != ErrorCode::unauthenticated)
         return fail(revoked.error().message + "; --offline removes the profile all the same");
     }

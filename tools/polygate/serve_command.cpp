@@ -1,4 +1,5 @@
 #include <fmt/core.h>
+#include <malloc.h>
 #include <poll.h>
 #include <unistd.h>
 
@@ -79,15 +80,17 @@ sigset_t block_stop_signals() {
 
 /// Runs one gateway until a signal comes. Nothing if another is to follow.
 std::optional<Exit> run_gateway(const ServeOptions& options, const PluginCatalog& catalog,
-                                StateStore& store, const sigset_t& signals) {
+                                StateStore& store, const sigset_t& signals, bool follows_a_change) {
   const std::filesystem::path folder = options.data_folder;
   SiteFolders folders(options.site, folder, store);
   const SystemClock clock;
-  Gateway gateway(
-      load_site(folders.path()), catalog,
-      {.clock = clock, .store = store, .data_folder = folder, .folders = &folders, .restart = [] {
-         kill(getpid(), restart_signal);
-       }});
+  Gateway gateway(load_site(folders.path()), catalog,
+                  {.clock = clock,
+                   .store = store,
+                   .data_folder = folder,
+                   .folders = &folders,
+                   .restart = [] { kill(getpid(), restart_signal); },
+                   .follows_a_change = follows_a_change});
   ConsoleLog console(gateway.kernel().bus);
   const auto name = gateway.kernel().site.info.name;
   const auto diagnostics = gateway.load();
@@ -112,15 +115,18 @@ std::optional<Exit> run_gateway(const ServeOptions& options, const PluginCatalog
 
 Exit serve(const ServeOptions& options) {
   const auto signals = block_stop_signals();
+  // Left to itself, glibc raises this after one large request, and then keeps such memory for good.
+  mallopt(M_MMAP_THRESHOLD, 1 << 20);
   const PluginCatalog catalog(PluginCatalog::standard_folders());
   if (std::error_code error; !std::filesystem::exists(options.site, error))
     return fail("there is no site " + options.site);
   const auto claim = claim_data_folder(options.data_folder);
   if (!claim) return fail(claim.error());
-  while (true) {
+  for (bool is_first = true;; is_first = false) {
     const auto store = StateStore::open(std::filesystem::path(options.data_folder) / "state.db");
     if (!store) return fail(store.error());
-    if (const auto status = run_gateway(options, catalog, **store, signals)) return *status;
+    if (const auto status = run_gateway(options, catalog, **store, signals, !is_first))
+      return *status;
   }
 }
 

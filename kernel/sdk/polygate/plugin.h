@@ -85,6 +85,8 @@ class Host : public Pinned {
 
   /// The plugin is loaded because the site has changed, while programs and other plugins run on.
   virtual bool joins_late() const { return false; }
+  /// The settings have come with a deploy or a reload, so nobody is there to see a start fail.
+  virtual bool was_changed_remotely() const { return false; }
 };
 
 /// The life of a plugin: configure, then start and stop any number of times, then destruction. When

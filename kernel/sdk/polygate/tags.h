@@ -111,7 +111,8 @@ class Tags : public Pinned {
   /// Converts the value to the tag's type and asks the owner to take it.
   virtual void write(TagId id, const Value& value, WriteDone done) = 0;
   /// False while a write to a device is under way, and after one that failed, which the device may
-  /// have carried out all the same. The reading then does not show what the device will hold.
+  /// have carried out all the same; and while the tag is forced. The reading then does not show
+  /// what it will hold.
   virtual bool settled(TagId id) const = 0;
 
   /// Follows the tags that match a pattern, including ones defined later. A tag's first change is

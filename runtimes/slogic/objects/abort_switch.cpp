@@ -19,6 +19,9 @@ class AbortSwitch : public Instance {
   }
 
   void halt() override { listening_.reset(); }
+  void carry(const core::Transfer& transfer) override {
+    if (transfer.adopts()) listen();
+  }
 
  private:
   /// So that a press between two cycles counts too.

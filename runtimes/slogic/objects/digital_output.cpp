@@ -17,6 +17,23 @@ std::string port_conflict(const Object& output) {
 }
 
 /// `related` holds the digital input that has the same index, if there is one.
+/// A pulse in a snapshot. If the next version has no output on its tag, it ends with the snapshot.
+struct PassedPulse : Pinned {
+  PassedPulse(ProgramContext& its_context, TagId its_tag) : context(its_context), tag(its_tag) {}
+  ~PassedPulse() override {
+    if (!is_orphaned) return;
+    context.tags().write(
+        tag, false, [&bus = context.bus(), name = context.name()](const Status& status) {
+          if (!status)
+            bus.publish(name, alarm_report("a pulse may still be on: " + status.error().message));
+        });
+  }
+
+  ProgramContext& context;
+  TagId tag;
+  bool is_orphaned = false;
+};
+
 class DigitalOutput : public Instance {
  public:
   enum : std::size_t { follow_alarm = TimedFlag::size, period, duration, pulse_load, pulses_due };
@@ -64,6 +81,16 @@ class DigitalOutput : public Instance {
     output_.carry(transfer);
     transfer(item(), connected_, level_, next_edge_, in_pulse_);
     if (transfer.adopts() && next_edge_) edge_timer_->set(*next_edge_);
+    const auto tag = context().point(object().points[0]);
+    auto pulse =
+        !transfer.adopts() && in_pulse_ ? std::make_shared<PassedPulse>(context(), tag) : nullptr;
+    transfer.share("pulse " + context().tags().spec(tag).name, pulse);
+    if (pulse) pulse->is_orphaned = false;
+    passed_pulse_ = pulse;
+  }
+
+  void hand_over() override {
+    if (const auto pulse = passed_pulse_.lock()) pulse->is_orphaned = true;
   }
 
   void activate() { set_by_hand(true); }
@@ -165,6 +192,7 @@ class DigitalOutput : public Instance {
   /// Set while a train runs.
   std::optional<MonoTime> next_edge_;
   bool in_pulse_ = false;
+  std::weak_ptr<PassedPulse> passed_pulse_;
   /// Like every change of an output, that takes effect when the cycle ends.
   bool train_cancelled_ = false;
 };
