@@ -9,12 +9,13 @@ include(cmake/Dependencies.cmake)
 include(cmake/Plugin.cmake)
 
 # Each folder sees only the headers of the targets it links, which keeps dependencies one-way:
-# tools -> plugins, runtimes, archive -> kernel/sdk -> proto.
+# tools -> plugins, runtimes, archive, hmi -> kernel/sdk -> proto.
 add_subdirectory(proto)
 add_subdirectory(kernel)
 polygate_add_subdirectories(runtimes)
 polygate_add_subdirectories(plugins)
 add_subdirectory(archive)
+add_subdirectory(hmi)
 add_subdirectory(tools/polygate)
 add_subdirectory(tools/benchmarks)
 

@@ -27,6 +27,11 @@ class GatewayService : public Pinned {
     *status.mutable_uptime() = to_message(kernel_.clock.monotonic() - started_);
     status.set_site_is_deployed(kernel_.environment.folders != nullptr &&
                                 kernel_.environment.folders->is_deployed());
+    std::error_code error;
+    if (const auto disk = space(kernel_.environment.data_folder, error); !error) {
+      status.set_disk_bytes(disk.capacity);
+      status.set_disk_free_bytes(disk.available);
+    }
     status.set_dropped_events(kernel_.bus.dropped_events());
     for (const auto& summary : plugins_.summaries()) {
       auto& plugin = *status.add_plugins();

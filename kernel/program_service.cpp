@@ -48,7 +48,10 @@ class ProgramService : public Pinned {
 
   void list(const ListCall& call) {
     v1::ListProgramsResponse response;
-    for (const auto& summary : programs_.summaries())
+    const auto& name = call.request().name();
+    const auto one = name.empty() ? ProgramSummary() : programs_.summary(name);
+    if (!one) return call.finish(failure(one.error()));
+    for (const auto& summary : name.empty() ? programs_.summaries() : std::vector{*one})
       *response.add_programs() = to_message(summary);
     call.reply(std::move(response));
   }

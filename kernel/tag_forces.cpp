@@ -11,7 +11,7 @@ namespace polygate {
 // would only seem to be forced.
 Result<Value> TagTable::fit_force(TagId id, const Value& value) const {
   const auto& tag = spec(id);
-  if (tag.kind == TagKind::device || tag.writable) return fit_type(id, value);
+  if (can_force(tag)) return fit_type(id, value);
   return failure(ErrorCode::failed_precondition,
                  fmt::format("{} cannot be forced: it is read-only, and no device's point",
                              in_quotes(tag.name)));

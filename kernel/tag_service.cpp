@@ -30,6 +30,7 @@ v1::Tag describe(const Tags& tags, TagId id, const Reading& reading) {
   tag.set_writable(spec.writable);
   tag.set_retained(spec.retained);
   tag.set_forced(tags.is_forced(id));
+  tag.set_forceable(TagTable::can_force(spec));
   *tag.mutable_reading() = to_message(reading);
   return tag;
 }
@@ -46,7 +47,11 @@ Status check_pattern(const std::string& pattern) {
 
 class Watch : public Pinned {
  public:
-  Watch(WatchCall call, Tags& tags) : call_(std::move(call)), tags_(tags) {
+  Watch(WatchCall call, Tags& tags, const Clock& clock)
+      : call_(std::move(call)),
+        tags_(tags),
+        clock_(clock),
+        interval_(from_message(call_.request().interval())) {
     const auto& patterns = call_.request().patterns();
     subscription_ = tags.subscribe({patterns.begin(), patterns.end()},
                                    [this](std::span<const TagChange> changes) { keep(changes); });
@@ -54,7 +59,7 @@ class Watch : public Pinned {
 
   bool pump() {
     if (call_.cancelled()) return false;
-    if (call_.congested()) return true;
+    if (call_.congested() || clock_.monotonic() < quiet_until_) return true;
     v1::WatchTagsResponse response;
     for (const auto& change : changes_) {
       *response.add_tags() = describe(tags_, change.id, change.reading);
@@ -67,14 +72,17 @@ class Watch : public Pinned {
     }
     changes_.clear();
     bytes_ = 0;
-    if (std::exchange(first_, false) || !response.tags().empty()) call_.send(std::move(response));
+    if (!std::exchange(first_, false) && response.tags().empty()) return true;
+    if (behind_.empty()) quiet_until_ = clock_.monotonic() + interval_;
+    call_.send(std::move(response));
     return true;
   }
 
  private:
   void keep(std::span<const TagChange> changes) {
     for (const auto& change : changes) {
-      if (behind_.empty() && changes_.size() < tags_per_response && bytes_ < text_per_response) {
+      if (interval_ == Duration() && behind_.empty() && changes_.size() < tags_per_response &&
+          bytes_ < text_per_response) {
         bytes_ += text_bytes(change.reading);
         changes_.push_back(change);
       } else {
@@ -85,6 +93,9 @@ class Watch : public Pinned {
 
   WatchCall call_;
   Tags& tags_;
+  const Clock& clock_;
+  Duration interval_;
+  MonoTime quiet_until_;
   bool first_ = true;
   std::vector<TagChange> changes_;
   std::size_t bytes_ = 0;
@@ -117,14 +128,37 @@ class TagService : public Pinned {
     call.reply(std::move(response));
   }
 
+  static std::size_t page_size(const ListCall& call) {
+    const std::size_t asked = call.request().page_size();
+    return asked == 0 ? tags_per_response : std::min(asked, tags_per_response);
+  }
+
   void list(const ListCall& call) {
     const auto& request = call.request();
-    if (const auto valid = check_pattern(request.pattern()); !valid) return call.finish(valid);
-    const std::size_t asked = request.page_size();
-    const auto size = asked == 0 ? tags_per_response : std::min(asked, tags_per_response);
-    const auto ids = tags_.list(request.pattern().empty() ? "*" : request.pattern(),
-                                request.page_token(), size + 1);
+    if (!request.search().empty() && !request.pattern().empty())
+      return call.finish(invalid("give a pattern or a search, not both"));
+    if (const auto valid = check_pattern(request.pattern() + request.search()); !valid)
+      return call.finish(valid);
+    if (!request.search().empty()) return search(call, request.page_token(), {});
+    reply(call, tags_.list(request.pattern().empty() ? "*" : request.pattern(),
+                           request.page_token(), page_size(call) + 1));
+  }
 
+  // In pieces, between which scans run.
+  void search(const ListCall& call, const std::string& after, std::vector<TagId> found) {
+    const auto pattern = "*" + lower_case(call.request().search()) + "*";
+    const auto piece = tags_.list("*", after, tags_per_response);
+    for (const auto id : piece) {
+      if (matches(pattern, lower_case(tags_.spec(id).name))) found.push_back(id);
+    }
+    if (piece.size() < tags_per_response || found.size() > page_size(call) || call.cancelled())
+      return reply(call, found);
+    kernel_.logic.post([this, call, last = tags_.spec(piece.back()).name,
+                        found = std::move(found)] { search(call, last, found); });
+  }
+
+  void reply(const ListCall& call, const std::vector<TagId>& ids) {
+    const auto size = page_size(call);
     v1::ListTagsResponse response;
     std::size_t bytes = 0;
     for (const auto id : ids) {
@@ -171,10 +205,13 @@ class TagService : public Pinned {
     }
     for (const auto& pattern : patterns) {
       if (const auto valid = check_pattern(pattern); !valid) return call.finish(valid);
-      if (has_wildcard(pattern)) continue;
+      if (has_wildcard(pattern) || call.request().allow_missing()) continue;
       if (const auto id = tags_.lookup(pattern); !id) return call.finish(failure(id.error()));
     }
-    watches_.open(call, tags_);
+    if (const auto interval = from_message(call.request().interval());
+        interval < Duration() || interval > std::chrono::hours(1))
+      return call.finish(invalid("the interval must be from 0s to 1h"));
+    watches_.open(call, tags_, kernel_.clock);
   }
 
   Kernel& kernel_;

@@ -22,7 +22,8 @@ bool matches_any(std::span<const std::string> patterns, std::string_view name) {
 
 bool selects(std::span<const std::string> patterns, const TagSpec& spec) {
   return matches_any(patterns, spec.name) &&
-         (spec.alias_of.empty() || !matches_any(patterns, spec.alias_of));
+         (spec.alias_of.empty() || !matches_any(patterns, spec.alias_of) ||
+          std::ranges::count(patterns, spec.name) > 0);
 }
 
 std::string_view fixed_prefix(std::string_view pattern) {

@@ -87,6 +87,7 @@ class TagTable final : public Tags {
     std::optional<Value> wanted;
   };
   /// Returns the value in the tag's type, or why the tag cannot be forced to it.
+  static bool can_force(const TagSpec& tag) { return tag.kind == TagKind::device || tag.writable; }
   Result<Value> fit_force(TagId id, const Value& value) const;
   void force(TagId id, const Value& value);
   /// Returns Force::wanted.

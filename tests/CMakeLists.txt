@@ -49,3 +49,11 @@ endforeach()
 
 add_test(NAME examples COMMAND polygate test ${PROJECT_SOURCE_DIR}/examples)
 set_tests_properties(examples PROPERTIES LABELS examples TIMEOUT 300)
+
+# hmi/*.test.mjs drive Chromium.
+file(GLOB page_tests CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} hmi/*.test.mjs)
+foreach(file ${page_tests})
+  add_test(NAME ${file} COMMAND ${NODE} ${CMAKE_CURRENT_SOURCE_DIR}/${file})
+  set_tests_properties(${file} PROPERTIES
+    LABELS hmi ENVIRONMENT POLYGATE_BUILD=${PROJECT_BINARY_DIR} TIMEOUT 900)
+endforeach()

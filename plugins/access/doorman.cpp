@@ -11,9 +11,10 @@ namespace {
 constexpr std::size_t most_waiting = 16;
 constexpr std::size_t longest_field = 1024;
 
-v1::AuthenticateResponse welcome(const Caller& caller) {
+v1::AuthenticateResponse welcome(const Caller& caller, const std::string& token_id = "") {
   v1::AuthenticateResponse response;
   response.set_name(caller.name);
+  response.set_token_id(token_id);
   response.set_role(static_cast<v1::Role>(caller.role));
   return response;
 }
@@ -33,8 +34,9 @@ Doorman::Doorman(Host& host, const Accounts& accounts, Hasher& hasher)
       })) {}
 
 void Doorman::check_token(const Question& call) {
-  if (const auto caller = accounts_.bearer_of(call.request().token()))
-    return call.reply(welcome(*caller));
+  const auto& token = call.request().token();
+  if (const auto caller = accounts_.bearer_of(token))
+    return call.reply(welcome(*caller, id_of(token)));
   call.finish(failure(ErrorCode::unauthenticated, "the token is unknown, revoked or expired"));
 }
 

@@ -84,6 +84,7 @@ def test_no_method_answers_without_credentials_or_below_its_role(gateway, proto)
         sms = {{ modem = "{gateway.data}/none" }}
         serial = {{}}
         trends = {{}}
+        hmi = {{ listen = "127.0.0.1:{free_port()}" }}
         bacnet = {{ device = 1, listen = "127.0.0.1:{free_port()}" }}""")
     tokens = [door.add(role, role) for role in ROLES]
     methods = [method for module in vars(proto).values() if hasattr(module, "DESCRIPTOR")

@@ -4,6 +4,7 @@
 #include "command_line.h"
 #include "listing.h"
 #include "polygate/messages.h"
+#include "polygate/v1/hmi.pb.h"
 #include "polygate/v1/users.pb.h"
 #include "prompt.h"
 
@@ -56,6 +57,10 @@ class UserVerbs : public Pinned {
                "How long it lasts (for ever)");
     line.add_remote_verb(tokens, "revoke", "End a token at once", [this] { return revoke(); })
         .add_option("ID", name_)
+        ->required();
+    line.add_remote_verb("link", "Print a link that signs a browser in as this user, once",
+                         [this] { return link(); })
+        .add_option("USER", name_)
         ->required();
     line.require_utf8(name_);
     line.require_utf8(label_);
@@ -122,6 +127,16 @@ class UserVerbs : public Pinned {
     auto members = members_of(response->token());
     members.emplace_back("secret", response->secret());
     return print(remote_, Json::object(members), response->secret());
+  }
+
+  Exit link() const {
+    v1::CreateSignInLinkRequest request;
+    request.set_user(name_);
+    const auto response = Client(remote_).call<v1::CreateSignInLinkResponse>(request);
+    if (!response)
+      return response.error().code == ErrorCode::unimplemented ? fail("the site has no [hmi]")
+                                                               : fail(response.error());
+    return print(remote_, Json::object({{"url", response->url()}}), response->url());
   }
 
   Exit revoke() const {

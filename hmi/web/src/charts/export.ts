@@ -1,0 +1,41 @@
+import { exactText, wordOf } from "../format";
+import { call } from "../link/socket";
+import { isoTime } from "./series";
+
+const mostRows = 500_000;
+
+/** A spreadsheet must not take a text for a formula. */
+function cell(text: string): string {
+  const safe = /^[=+\-@\t\r]/.test(text) ? `'${text}` : text;
+  return /[",\r\n]/.test(safe) ? `"${safe.replaceAll('"', '""')}"` : safe;
+}
+
+/** Saves the archive's own samples, and not the chart's means. Times are UTC. */
+export async function exportCsv(pens: string[], from: number, to: number): Promise<void> {
+  const rows = ["tag,time,value,quality"];
+  for (const tag of pens) {
+    let pageToken: string | undefined;
+    do {
+      // Small pages, so that signs of life get through on a slow link.
+      const page = await call("readHistory", {
+        tag,
+        start: isoTime(from),
+        end: isoTime(to),
+        pageToken,
+        pageSize: 500,
+      });
+      for (const { time, value, quality } of page.samples ?? []) {
+        const text = value?.textValue === undefined ? exactText(value) : cell(value.textValue);
+        rows.push([cell(tag), time, text, wordOf(quality)].join(","));
+      }
+      if (rows.length > mostRows)
+        throw new Error("that is over 500,000 samples; zoom in, or use `polygate history`");
+      pageToken = page.nextPageToken;
+    } while (pageToken);
+  }
+  const link = document.createElement("a");
+  link.href = URL.createObjectURL(new Blob([rows.join("\r\n"), "\r\n"], { type: "text/csv" }));
+  link.download = `trend-${isoTime(from).slice(0, 19).replaceAll(":", "")}Z.csv`;
+  link.click();
+  setTimeout(() => URL.revokeObjectURL(link.href), 60_000);
+}

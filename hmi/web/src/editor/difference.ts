@@ -1,0 +1,3 @@
+// Apart, so that it is loaded on demand.
+
+export { structuredPatch } from "diff";
