@@ -9,6 +9,7 @@
 #include <charconv>
 
 #include "polygate/text.h"
+#include "polygate/v1/access.pb.h"
 
 namespace polygate::hmi {
 namespace {
@@ -25,6 +26,10 @@ constexpr std::ptrdiff_t most_streams = 6;
 // A page takes two missing signs for a lost connection. A browser answers a ping by itself, even
 // for a page whose timers it has put to sleep.
 constexpr Duration sign_interval = 4s;
+// By then the page has given the connection up, and its user may have given another order.
+constexpr Duration oldest_order = 10s;
+// On a slow link, these show that it is alive.
+constexpr std::size_t part_characters = 4000;
 constexpr int signs_per_ping = 5;
 constexpr Duration longest_silence = 50s;
 
@@ -48,7 +53,8 @@ Channel::Channel(Host& host, Connection& connection, Socket& socket, doors::Cred
       connection_(connection),
       socket_(socket),
       credentials_(std::move(credentials)),
-      caller_(std::move(caller)) {
+      caller_(std::move(caller)),
+      seen_(host.clock().monotonic()) {
   socket_.setMaxPayloadSize(longest_message);
   connection_.allow(longest_silence);
 }
@@ -96,6 +102,13 @@ bool Channel::receive() {
 bool Channel::take(std::string_view line) {
   const auto number = take_word(line);
   const auto name = take_word(line);
+  if (number == "0" && name == "seen") {
+    std::int64_t stamp = 0;
+    std::from_chars(line.begin(), line.end(), stamp);
+    seen_ = MonoTime(
+        std::chrono::milliseconds(std::clamp<std::int64_t>(stamp, INT32_MIN, INT64_MAX / 2000)));
+    return seen_ <= host_.clock().monotonic();
+  }
   std::uint32_t id = 0;
   if (std::from_chars(number.begin(), number.end(), id).ptr != number.end() || id == 0)
     return false;
@@ -118,6 +131,10 @@ Status Channel::begin(std::uint32_t id, std::string_view name, std::string_view 
   const auto& method = **found;
   if (doors::takes_password(method))
     return failure(ErrorCode::unauthenticated, "this call takes a name and a password");
+  if (method.options().GetExtension(v1::audited) &&
+      host_.clock().monotonic() > seen_ + oldest_order)
+    return failure(ErrorCode::deadline_exceeded,
+                   "the order was too long on its way, and is not carried out");
   const auto streams = std::count_if(
       calls_.begin(), calls_.end(), [](const auto& call) { return call.second->is_open_stream(); });
   if (calls_.size() >= most_calls || (method.server_streaming() && streams >= most_streams))
@@ -147,17 +164,28 @@ void Channel::send_letters() {
     if (!letter->response) {
       if (calls_.erase(letter->call) > 0) send(ending(letter->call, letter->status));
     } else if (google::protobuf::util::MessageToJsonString(*letter->response, &json).ok()) {
-      send(fmt::format("{} data {}", letter->call, json));
+      send_response(letter->call, json);
     } else {
       send(ending(letter->call, failure(ErrorCode::internal, "the response has no form in JSON")));
     }
   }
 }
 
+void Channel::send_response(std::uint32_t id, std::string_view json) {
+  while (true) {
+    const auto part = first_characters(json, part_characters);
+    json.remove_prefix(part.size());
+    send(fmt::format("{} {} {}", id, json.empty() ? "data" : "part", part));
+    if (json.empty()) return;
+    show_life();
+  }
+}
+
 void Channel::show_life() {
   if (host_.clock().monotonic() < next_sign_) return;
   next_sign_ = host_.clock().monotonic() + sign_interval;
-  send("0 time " + format_time(host_.clock().wall()));
+  send(fmt::format("0 time {} {}", format_time(host_.clock().wall()),
+                   host_.clock().monotonic().time_since_epoch() / 1ms));
   if (++signs_ % signs_per_ping == 0)
     socket_.sendFrame("?", 1, int{Socket::FRAME_FLAG_FIN} | Socket::FRAME_OP_PING);
 }

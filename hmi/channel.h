@@ -10,10 +10,11 @@ namespace polygate::hmi {
 
 /// Carries one browser's calls to the dispatcher, over a WebSocket. Each message is a line:
 ///
-///   ID METHOD JSON    a call, in protobuf's JSON mapping      ID data JSON        a response
-///   ID cancel         ends a stream                           ID end CODE TEXT    with gRPC's
-///   codes
-///                                                             0 time TIME         a sign of life
+///   From the browser                              From the gateway
+///   ID METHOD JSON   in protobuf's JSON mapping   ID part TEXT       the start of a long response
+///   ID cancel        ends a stream                ID data JSON       a response, or its end
+///   0 seen STAMP     echoes the latest sign       ID end CODE TEXT   with gRPC's codes
+///                                                 0 time TIME STAMP  a sign of life
 class Channel : public Pinned {
  public:
   Channel(Host& host, Connection& connection, Poco::Net::WebSocket& socket,
@@ -29,6 +30,7 @@ class Channel : public Pinned {
   bool take(std::string_view line);
   Status begin(std::uint32_t id, std::string_view name, std::string_view json);
   void send_letters();
+  void send_response(std::uint32_t id, std::string_view json);
   void show_life();
   void send(std::string_view line);
 
@@ -43,6 +45,8 @@ class Channel : public Pinned {
   /// The frames of a message so far.
   std::string message_;
   MonoTime next_sign_;
+  /// No order that comes now was given before this.
+  MonoTime seen_;
   int signs_ = 0;
 };
 

@@ -74,7 +74,8 @@ Status Routes::show_session(Exchange& exchange) {
   std::vector<Json::Member> members;
   if (const auto caller = identify(exchange, false))
     members = {{"name", caller->name},
-               {"role", role_names.at(static_cast<std::size_t>(caller->role) - 1)}};
+               {"role", role_names.at(static_cast<std::size_t>(caller->role) - 1)},
+               {"lacksSeat", !seats_.take(caller->name)}};
   exchange.reply("application/json", Json::object(members).text());
   return {};
 }

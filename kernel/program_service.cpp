@@ -51,8 +51,10 @@ class ProgramService : public Pinned {
     const auto& name = call.request().name();
     const auto one = name.empty() ? ProgramSummary() : programs_.summary(name);
     if (!one) return call.finish(failure(one.error()));
-    for (const auto& summary : name.empty() ? programs_.summaries() : std::vector{*one})
-      *response.add_programs() = to_message(summary);
+    for (const auto& summary : name.empty() ? programs_.summaries() : std::vector{*one}) {
+      auto& program = *response.add_programs() = to_message(summary);
+      program.set_held(store_.program(summary.name).hold != Hold::none);
+    }
     call.reply(std::move(response));
   }
 

@@ -319,9 +319,10 @@ std::vector<ProgramSummary> ProgramSet::summaries() const {
   kernel_.logic.call([&] {
     for (const auto& slot : slots_) summaries.push_back(slot->summary());
   });
-  for (const auto& [name, broken] : unloadable_) {
-    summaries.push_back({name, broken.definition.dialect, ProgramState::faulted, broken.reason,
-                         broken.definition.period.value_or(Duration()), true});
+  for (const auto& entry : unloadable_) {
+    const auto& broken = entry.second;
+    summaries.push_back({entry.first, broken.definition.dialect, ProgramState::faulted,
+                         broken.reason, broken.definition.period.value_or(Duration()), true});
   }
   for (auto& summary : summaries) summary = with_record(std::move(summary));
   return summaries;

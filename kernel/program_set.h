@@ -85,6 +85,9 @@ class ProgramSet {
       const std::vector<Replacement>& replacements,
       const std::function<Status(const std::vector<ChangePlan>&, const std::vector<Snapshot>&)>&
           then);
+  /// Why one of them is not at rest yet; empty if all are.
+  std::string come_to_rest(const std::vector<Replacement>& replacements) const;
+  void end_rest(const std::vector<Replacement>& replacements) const;
   ChangePlan plan_for(const Replacement& replacement, Snapshot& snapshot) const;
   void start_afresh(const Replacement& replacement);
   void start_with_gateway(ProgramSlot& slot, const Records& checkpoints, MonoTime now);

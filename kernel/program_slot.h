@@ -159,7 +159,7 @@ class ProgramSlot final : private ProgramContext,
   bool stops_at(const Statement& statement) override;
   void update_tracing();
   void after_turn();
-  void save_checkpoint(std::optional<std::string> bytes);
+  void save_checkpoint(const std::optional<std::string>& bytes);
   void note_fault();
   void keep_forces();
   void keep_force(std::size_t index, const Value& forced);

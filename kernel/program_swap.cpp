@@ -70,33 +70,34 @@ ChangePlan ProgramSet::plan_for(const Replacement& replacement, Snapshot& snapsh
   return plan;
 }
 
+std::string ProgramSet::come_to_rest(const std::vector<Replacement>& replacements) const {
+  std::string busy;
+  for (const auto& one : replacements) {
+    const auto& name = one.program->definition.name;
+    auto* const slot = find_slot(name);
+    if (slot == nullptr || one.cold || !slot->lacks_state_for(*one.program).empty()) continue;
+    if (const auto reason = slot->come_to_rest(); !reason.empty())
+      busy = fmt::format("{} cannot be changed just now: {}", name, reason);
+  }
+  return busy;
+}
+
+void ProgramSet::end_rest(const std::vector<Replacement>& replacements) const {
+  for (const auto& one : replacements) {
+    if (auto* const slot = find_slot(one.program->definition.name)) slot->end_rest();
+  }
+}
+
 // The control loop does the waiting, since the logic thread must not.
 Result<std::vector<ChangePlan>> ProgramSet::when_at_rest(
     const std::vector<Replacement>& replacements,
     const std::function<Status(const std::vector<ChangePlan>&, const std::vector<Snapshot>&)>&
         then) {
-  const auto each_slot = [&](const auto& visit) {
-    for (const auto& one : replacements) {
-      auto* const slot = find_slot(one.program->definition.name);
-      if (slot != nullptr && !one.cold && slot->lacks_state_for(*one.program).empty()) visit(*slot);
-    }
-  };
-  const Registration run_on([&] {
-    kernel_.logic.call([&] {
-      for (const auto& one : replacements) {
-        if (auto* const slot = find_slot(one.program->definition.name)) slot->end_rest();
-      }
-    });
-  });
+  const Registration run_on([&] { kernel_.logic.call([&] { end_rest(replacements); }); });
   std::string busy;
   std::vector<ChangePlan> plans;
   const auto attempt = [&]() -> Status {
-    busy.clear();
-    each_slot([&](ProgramSlot& slot) {
-      if (const auto reason = slot.come_to_rest(); !reason.empty())
-        busy = fmt::format("{} cannot be changed just now: {}", slot.loaded()->definition.name,
-                           reason);
-    });
+    busy = come_to_rest(replacements);
     if (!busy.empty())
       return failure(ErrorCode::aborted, busy + "; try again, or make the change cold");
     std::vector<Snapshot> snapshots(replacements.size());

@@ -96,7 +96,7 @@ class SiteChanger::Job {
   bool stays_overridden(const std::string& name) const {
     const auto found = std::ranges::find(site_.programs, name, &ProgramDefinition::name);
     const bool is_in_site = found != site_.programs.end();
-    return !(is_in_site && number_ != 0) &&
+    return (!is_in_site || number_ == 0) &&
            ProgramSet::applies(store_.program(name), is_in_site ? fingerprint(*found) : "");
   }
 

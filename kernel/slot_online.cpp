@@ -128,7 +128,7 @@ bool ProgramSlot::stop_for_resuming(bool at_once) {
 
 void ProgramSlot::forget_checkpoint() { save_checkpoint(std::nullopt); }
 
-void ProgramSlot::save_checkpoint(std::optional<std::string> bytes) {
+void ProgramSlot::save_checkpoint(const std::optional<std::string>& bytes) {
   const auto hash = std::hash<std::optional<std::string>>()(bytes);
   if (std::exchange(checkpoint_hash_, hash) != hash)
     kernel_.retainer.save_record(std::string(kernel_source), checkpoint_key(name()), bytes);

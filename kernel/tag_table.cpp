@@ -145,24 +145,30 @@ Registration TagTable::smooth_over(const TagGroup& group) {
     for (auto* subscription : tag.subscriptions) heard[subscription] = subscription->pending.size();
   }
   return Registration([this, before = std::move(before), heard = std::move(heard)] {
-    std::set<TagId> changed;
-    for (const auto& [id, old] : before) {
-      auto& now = at(id).reading;
-      if (now.quality != old.quality || !same_value(now.value, old.value)) changed.insert(id);
-      if (!changed.contains(id)) now.time = old.time;
-    }
-    for (const auto& [subscription, count] : heard) {
-      std::set<TagId> touched;
-      for (auto& change : std::exchange(subscription->pending, {})) {
-        const bool is_interim = subscription->pending.size() >= count && before.contains(change.id);
-        is_interim ? void(touched.insert(change.id))
-                   : subscription->pending.push_back(std::move(change));
-      }
-      for (const auto id : touched) {
-        if (changed.contains(id)) notify(*subscription, id);
-      }
-    }
+    for (const auto& [subscription, count] : heard)
+      drop_interim_changes(*subscription, count, before);
   });
+}
+
+void TagTable::drop_interim_changes(Subscription& subscription, std::size_t earlier,
+                                    const std::map<TagId, Reading>& before) {
+  std::set<TagId> touched;
+  for (auto& change : std::exchange(subscription.pending, {})) {
+    if (subscription.pending.size() >= earlier && before.contains(change.id)) {
+      touched.insert(change.id);
+    } else {
+      subscription.pending.push_back(std::move(change));
+    }
+  }
+  for (const auto id : touched) {
+    auto& now = at(id).reading;
+    const auto& old = before.at(id);
+    if (now.quality == old.quality && same_value(now.value, old.value)) {
+      now.time = old.time;
+    } else {
+      notify(subscription, id);
+    }
+  }
 }
 
 void TagTable::begin_bridge(const void* maker) {

@@ -159,6 +159,8 @@ class TagTable final : public Tags {
   void publish_pending();
   void attach(Subscription& subscription, TagId id);
   void unsubscribe(Subscription& subscription);
+  void drop_interim_changes(Subscription& subscription, std::size_t earlier,
+                            const std::map<TagId, Reading>& before);
   void notify(Subscription& subscription, TagId id);
 
   const Clock& clock_;

@@ -2,6 +2,8 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
+
 #include "journal.h"
 #include "naming.h"
 #include "polygate/text.h"
@@ -306,6 +308,26 @@ std::vector<Alarm> AlarmList::list(const std::string& after, std::size_t limit,
       found.push_back(entry->second);
   }
   return found;
+}
+
+AlarmList::Summary AlarmList::summarize(std::size_t limit, bool hidden) const {
+  const std::lock_guard lock(mutex_);
+  Summary summary;
+  std::vector<const Alarm*> chosen;
+  for (const auto& entry : alarms_) {
+    const auto& status = entry.second.status;
+    ++summary.counts[status.state()];
+    if (status.state() != State::normal && status.is_hidden() == hidden)
+      chosen.push_back(&entry.second);
+  }
+  const auto end = chosen.begin() + static_cast<std::ptrdiff_t>(std::min(limit, chosen.size()));
+  std::partial_sort(chosen.begin(), end, chosen.end(), [](const Alarm* left, const Alarm* right) {
+    return std::tuple(left->status.state(), right->priority, right->raised, left) <
+           std::tuple(right->status.state(), left->priority, left->raised, right);
+  });
+  std::for_each(chosen.begin(), end,
+                [&](const Alarm* one) { summary.most_urgent.push_back(*one); });
+  return summary;
 }
 
 AlarmList::Changes AlarmList::take_changes() {

@@ -62,6 +62,12 @@ class AlarmList final : public AlarmKeeper {
 
   /// Normal for an alarm that is not on the list.
   AlarmStatus status_of(const std::string& id) const;
+  struct Summary {
+    std::map<State, std::uint32_t> counts;
+    std::vector<Alarm> most_urgent;
+  };
+  /// Of the hidden ones, or else of the others that are not normal.
+  Summary summarize(std::size_t limit, bool hidden) const;
   /// In order of id.
   std::vector<Alarm> list(const std::string& after, std::size_t limit, bool with_normal) const;
   Changes take_changes();

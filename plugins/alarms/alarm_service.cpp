@@ -13,6 +13,7 @@ namespace {
 using namespace std::chrono_literals;
 
 using ListCall = ServerCall<v1::ListAlarmsRequest, v1::ListAlarmsResponse>;
+using SummaryCall = ServerCall<v1::SummarizeAlarmsRequest, v1::SummarizeAlarmsResponse>;
 using AcknowledgeCall = ServerCall<v1::AcknowledgeAlarmsRequest, v1::AcknowledgeAlarmsResponse>;
 using ShelveCall = ServerCall<v1::ShelveAlarmRequest, v1::ShelveAlarmResponse>;
 using UnshelveCall = ServerCall<v1::UnshelveAlarmRequest, v1::UnshelveAlarmResponse>;
@@ -37,6 +38,7 @@ class AlarmService : public Pinned {
   AlarmService(Host& host, AlarmList& list, Mirror& mirror, const Config& config)
       : host_(host), list_(list), mirror_(mirror), config_(config) {
     add(&AlarmService::list_alarms);
+    add(&AlarmService::summarize);
     add(&AlarmService::acknowledge);
     add(&AlarmService::shelve);
     add(&AlarmService::unshelve);
@@ -59,6 +61,23 @@ class AlarmService : public Pinned {
       response.set_next_page_token(alarms.back().id);
     }
     for (const auto& alarm : alarms) *response.add_alarms() = to_message(alarm, host_.clock());
+    call.reply(std::move(response));
+  }
+
+  void summarize(const SummaryCall& call) {
+    const auto& request = call.request();
+    if (request.limit() > alarms_per_page)
+      return call.finish(invalid(fmt::format("the limit is at most {}", alarms_per_page)));
+    auto summary = list_.summarize(request.limit(), request.hidden());
+    auto& counts = summary.counts;
+    v1::SummarizeAlarmsResponse response;
+    for (const auto& alarm : summary.most_urgent)
+      *response.add_alarms() = to_message(alarm, host_.clock());
+    response.set_active(counts[State::unacknowledged] + counts[State::acknowledged]);
+    response.set_returned(counts[State::returned]);
+    response.set_hidden(counts[State::shelved] + counts[State::suppressed] +
+                        counts[State::out_of_service]);
+    response.set_unacknowledged(counts[State::unacknowledged] + counts[State::returned]);
     call.reply(std::move(response));
   }
 

@@ -47,7 +47,7 @@ class Packer {
   void put(const std::string& value) { item_.texts.push_back(value); }
   void put(const std::same_as<Value> auto& value) {
     put(type_of(value));
-    std::visit([this](const auto& held) { put(held); }, value);
+    std::visit([this](const auto& held) { this->put(held); }, value);
   }
   template <class T>
   void put(const std::optional<T>& value) {
@@ -94,7 +94,7 @@ class Unpacker {
   }
   void take(Value& value) {
     value = zero_of(std::min(next<ValueType>(), ValueType::time));
-    std::visit([this](auto& held) { take(held); }, value);
+    std::visit([this](auto& held) { this->take(held); }, value);
   }
   template <class T>
   void take(std::optional<T>& value) {

@@ -89,9 +89,34 @@ Mark unpack_mark(Unpacker& unpacker) {
   return mark;
 }
 
-/// Which of `now` the marked statement has become, edited or not. Its text alone does not tell,
-/// since two waits may have swapped their times: its place or its neighbours must agree, or it must
-/// be the only one of its kind.
+/// Of the two beside the marked statement, how many stand beside `now[at]`. The edge of the section
+/// counts as one.
+int agreeing_neighbours(const Mark& mark, Statements now, std::size_t at) {
+  const auto agrees = [&](std::size_t old_at, std::size_t new_at) {
+    const bool was_edge = old_at >= mark.texts.size();
+    const bool is_edge = new_at >= now.size();
+    return was_edge || is_edge ? was_edge == is_edge : mark.texts[old_at] == now[new_at].text;
+  };
+  return (agrees(mark.position - 1, at - 1) ? 1 : 0) + (agrees(mark.position + 1, at + 1) ? 1 : 0);
+}
+
+/// How sure it is that the marked statement has become `now[at]`; 0 if it has not. Its text alone
+/// does not tell, since two waits may have swapped their times.
+int likeness(const Mark& mark, Statements now, std::size_t at) {
+  const auto text = mark.texts[mark.position];
+  const bool is_same = now[at].text == text;
+  const int agreeing = agreeing_neighbours(mark, now, at);
+  if (agreeing == 2 && now[at].first_word == mark.first_word && at == mark.position) return 4;
+  if (agreeing == 2 && is_same) return 3;
+  if (agreeing == 2 && now[at].first_word == mark.first_word) return 2;
+  if (!is_same) return 0;
+  const bool is_one_of_a_kind =
+      std::ranges::count(now, mark.first_word, &Module::Statement::first_word) == 1 &&
+      std::ranges::count(mark.texts, text) == 1;
+  return agreeing == 1 || is_one_of_a_kind ? 1 : 0;
+}
+
+/// Which of `now` the marked statement has become, edited or not. Null if two are as likely.
 const Module::Statement* counterpart(const Mark& mark, Statements now) {
   const auto& before = mark.texts;
   if (mark.position >= before.size()) return nullptr;
@@ -100,41 +125,20 @@ const Module::Statement* counterpart(const Mark& mark, Statements now) {
   while (head < shorter && before[head] == now[head].text) ++head;
   if (mark.position < head) return &now[mark.position];
   std::size_t tail = 0;
-  while (head + tail < shorter && before.rbegin()[tail] == now.rbegin()[tail].text) ++tail;
+  while (head + tail < shorter &&
+         before[before.size() - 1 - tail] == now[now.size() - 1 - tail].text)
+    ++tail;
   if (const auto behind = before.size() - mark.position; behind <= tail)
     return &now[now.size() - behind];
 
-  const auto agreeing_neighbours = [&](std::size_t at) {
-    const auto agrees = [&](std::size_t old_at, std::size_t new_at) {
-      if (old_at >= before.size() || new_at >= now.size())
-        return old_at >= before.size() && new_at >= now.size();
-      return before[old_at] == now[new_at].text;
-    };
-    return (agrees(mark.position - 1, at - 1) ? 1 : 0) +
-           (agrees(mark.position + 1, at + 1) ? 1 : 0);
-  };
-  const auto end = now.size() - tail;
-  if (mark.position < end && agreeing_neighbours(mark.position) == 2 &&
-      now[mark.position].first_word == mark.first_word)
-    return &now[mark.position];
-
-  // From the surest kind of match to the least sure. Two of one kind are as good as none.
-  std::array<std::vector<const Module::Statement*>, 3> matches;
-  const bool is_one_of_a_kind =
-      std::ranges::count(now, mark.first_word, &Module::Statement::first_word) == 1 &&
-      std::ranges::count(before, before[mark.position]) == 1;
-  for (auto at = head; at < end; ++at) {
-    const int agreeing = agreeing_neighbours(at);
-    const bool is_same = now[at].text == before[mark.position];
-    if (is_same && (agreeing > 0 || is_one_of_a_kind))
-      matches.at(agreeing == 2 ? 0 : 2).push_back(&now[at]);
-    if (!is_same && agreeing == 2 && now[at].first_word == mark.first_word)
-      matches[1].push_back(&now[at]);
+  const Module::Statement* best = nullptr;
+  int best_likeness = 0;
+  for (auto at = head; at < now.size() - tail; ++at) {
+    const int found = likeness(mark, now, at);
+    if (found >= best_likeness) best = found > best_likeness ? &now[at] : nullptr;
+    best_likeness = std::max(best_likeness, found);
   }
-  for (const auto& found : matches) {
-    if (!found.empty()) return found.size() == 1 ? found.front() : nullptr;
-  }
-  return nullptr;
+  return best;
 }
 
 Sections section_named(const Module& module, Sections from, const std::string& name) {

@@ -148,6 +148,9 @@ class Script : public Pinned {
   static constexpr std::size_t call_bytes = 256;
 
   bool is_delayed() const;
+  /// `uncomputed` are the locals that would lack their values in a call that is in progress.
+  static void plan_work(const Code& code, core::Unpacker work, const std::string& prefix,
+                        const std::set<const Cell*>& uncomputed, core::Planner& planner);
   void pack_work(core::Packer packer);
   void adopt_work(core::Unpacker unpacker);
   void pack_queue(core::Packer packer);

@@ -62,6 +62,10 @@ const std::string& label_at(const Code& code, std::uint32_t address) {
   return (core::first_beyond(code.module.sections, address) - 1)->name;
 }
 
+std::string lack_of(const Cell& cell) {
+  return fmt::format("{} is new or changed, and only a start gives it its value", cell.name);
+}
+
 }  // namespace
 
 std::string_view Script::busy() const {
@@ -146,15 +150,11 @@ void Script::plan(const Code& code, const Snapshot& snapshot, const std::string&
                   core::Planner& planner) {
   const auto outline = Outline::of(snapshot, prefix);
   std::set<const Cell*> uncomputed;
-  const auto lacks_value = [&](const Cell& cell) {
-    planner.obstacle(
-        fmt::format("{} is new or changed, and only a start gives it its value", cell.name));
-  };
   for (const auto& cell : code.cells) {
     if (cell.key.empty()) continue;
     const bool is_kept = planner.declare(prefix + cell.key, declaration_of(cell, prefix), true);
     if (is_kept || !cell.computed_by || !outline.is_open) continue;
-    cell.is_local ? void(uncomputed.insert(&cell)) : lacks_value(cell);
+    cell.is_local ? void(uncomputed.insert(&cell)) : planner.obstacle(lack_of(cell));
   }
   if (!outline.is_open)
     return prefix.empty() ? planner.remark("it has ended, and stays so") : void();
@@ -164,7 +164,11 @@ void Script::plan(const Code& code, const Snapshot& snapshot, const std::string&
   Watches::plan(core::unpack(snapshot, prefix + "@watches"), code, planner);
   if (!outline.is_at_work) return;
 
-  auto work = core::unpack(snapshot, prefix + "@work");
+  plan_work(code, core::unpack(snapshot, prefix + "@work"), prefix, uncomputed, planner);
+}
+
+void Script::plan_work(const Code& code, core::Unpacker work, const std::string& prefix,
+                       const std::set<const Cell*>& uncomputed, core::Planner& planner) {
   const auto found = core::find_place(work, code.module);
   if (!found) return planner.obstacle(prefix + found.error().message);
   planner.remark(prefix + found->description);
@@ -178,7 +182,7 @@ void Script::plan(const Code& code, const Snapshot& snapshot, const std::string&
     const auto* const running = code.procedure(procedure);
     if (running == nullptr || frame.depth > found->return_addresses.size()) continue;
     for (const auto id : running->locals) {
-      if (uncomputed.contains(&code.cells[id])) lacks_value(code.cells[id]);
+      if (uncomputed.contains(&code.cells[id])) planner.obstacle(lack_of(code.cells[id]));
     }
   }
 }
@@ -228,7 +232,9 @@ void Script::adopt_work(core::Unpacker unpacker) {
     Output output{unpacker.next<std::size_t>()};
     if (unpacker.next<bool>()) output.given = unpack_content(unpacker, runner.objects());
     if (outputs_.size() == frames_.back().end_of_outputs) continue;
-    output.place = place.find(*code, runner.objects()).value();
+    const auto found = place.find(*code, runner.objects());
+    if (!found) throw std::logic_error("a parameter has lost its place");
+    output.place = *found;
     outputs_.push_back(std::move(output));
   }
   if (placement.is_exact) unpacker(delay_end_);
@@ -267,15 +273,15 @@ void Script::adopt_queue(core::Unpacker unpacker) {
 void Script::adopt_units(const Snapshot& snapshot, const std::string& prefix) {
   for (CellId id = 0; id < code->cells.size(); ++id) {
     const auto& key = code->cells[id].key;
-    if (code->cells[id].type != Type::unit || !snapshot.items.contains(prefix + "@unit " + key))
-      continue;
-    const auto* const program = runner.objects().programs.find(
-        core::unpack(snapshot, prefix + "@unit " + key).next<std::string>());
+    const auto item = fmt::format("{}@unit {}", prefix, key);
+    if (code->cells[id].type != Type::unit || !snapshot.items.contains(item)) continue;
+    const auto* const program =
+        runner.objects().programs.find(core::unpack(snapshot, item).next<std::string>());
     auto its_code = program ? program->code() : nullptr;
     core::Transfer::from(snapshot).share(prefix + key, its_code);
     if (!its_code) continue;
     units_.push_back(std::make_unique<Script>(its_code, runner, this));
-    units_.back()->adopt(snapshot, prefix + key + "^");
+    units_.back()->adopt(snapshot, fmt::format("{}{}^", prefix, key));
     memory.content(id).datum.whole = std::ssize(units_);
   }
 }

@@ -93,6 +93,32 @@ describe("a small site", () => {
     await page.done();
   });
 
+  test("an edit outlives the end of the session", async () => {
+    const page = await open("engineer", "programs/p/source");
+    await page.press("Edit");
+    await page.shows("Editing version");
+    await type(page, "b = 1234; end;");
+    gateway.run("users", "set", "engineer", "--password");
+    await page.getByLabel("Name").fill("engineer");
+    await page.getByLabel("Password").fill("ten letters");
+    await page.press("Sign in");
+    await page.shows("b = 1234");
+    await page.done();
+  });
+
+  test("a double click acknowledges one alarm", async () => {
+    for (const tag of ["note", "level"]) gateway.run("force", tag, 1);
+    const waiting = () =>
+      gateway.json("alarms").filter(({ state }) => state === "unacknowledged").length;
+    const page = await open("operator", "tags");
+    await page.shows("2 unacknowledged");
+    await page.locator(".banner button").dblclick({ delay: 150 });
+    await page.shows("1 unacknowledged");
+    assert.equal(waiting(), 1);
+    gateway.run("release", "*");
+    await page.done();
+  });
+
   test("a breakpoint holds the program until the page is closed", async () => {
     const page = await open("engineer", "programs/p/source");
     await page.press("Debug");
@@ -152,7 +178,7 @@ describe("a small site", () => {
   test("a trend is zoomed, restored from its link, and exported", async () => {
     for (const value of [1.5, 2.5]) gateway.run("set", "level", value);
     gateway.run("set", "note", '=1+1, "so"');
-    const page = await open("viewer", "trends?pen=level&pen=note&span=600");
+    const page = await open("viewer", "trends?pen=level&pen=p%2Fa&pen=note&span=600");
     const box = await (await page.waitForSelector(".u-over")).boundingBox();
     await page.mouse.move(box.x + 0.75 * box.width, box.y + 50);
     await page.mouse.down();
@@ -168,6 +194,7 @@ describe("a small site", () => {
     await page.press("Live");
     await page.shows("live");
     const [download] = await Promise.all([page.waitForEvent("download"), page.press("Export CSV")]);
+    await page.shows("not exported: p/a");
     const csv = readFileSync(await download.path(), "utf8");
     assert.match(
       csv,

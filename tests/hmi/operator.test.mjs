@@ -125,6 +125,10 @@ describe("the example site", () => {
     await page.press("Emergency stop");
     await page.answer("Emergency stop");
     await page.shows("▶ abortState");
+    await page.shows("these values may be those that it had last");
+    await page.goto("#/");
+    await page.shows("1 stopped program");
+    await page.goto("#/programs/gas");
     await page.press("Restart");
     await page.answer("Restart");
     await page.shows("● running");

@@ -15,7 +15,7 @@ PASSWORD = "zehn Zeichen lang ü"
 # They only read, or carry data for a call that is audited.
 UNAUDITED = ("Get", "List", "Watch", "Read", "Describe", "Inspect", "Aggregate", "Authenticate",
              "BackUp", "Sync", "Upload", "UpdateTags", "AnswerWrite", "PublishEvent", "ReceiveSms",
-             "SimulateSms")
+             "SimulateSms", "Summarize")
 REFUSALS = (Code.UNAUTHENTICATED, Code.PERMISSION_DENIED, Code.UNIMPLEMENTED)
 # The first is served only in a simulation. The second judges the empty credentials in its request.
 OWN_REFUSALS = {"SimulateSms": Code.UNIMPLEMENTED, "Authenticate": Code.UNAUTHENTICATED}

@@ -76,7 +76,8 @@ def test_pages_have_a_strict_policy_and_nothing_from_elsewhere(web):
 
 
 @pytest.mark.parametrize("path", [
-    "/../polygate.toml", "/%2e%2e/state.db", "//etc/passwd", "/tls/gateway.key", "/..\\lock", "/%00"])
+    "/../polygate.toml", "/%2e%2e/state.db", "//etc/passwd", "/tls/gateway.key", "/..\\lock",
+    "/%00"])
 def test_no_file_is_served(web, path):
     assert web.ask(path, web.bearer).status == 404
 
@@ -91,7 +92,7 @@ def test_another_sites_page_can_do_nothing(web):
         with pytest.raises(websocket.WebSocketBadStatusException, match="403"):
             web.socket(session, origin)
     assert web.ask("/sign-out", session, "POST").status == 403
-    assert json.loads(web.ask("/session", session).text) == {"name": "shift", "role": "operator"}
+    assert json.loads(web.ask("/session", session).text)["name"] == "shift"
 
 
 def test_a_socket_takes_a_token_and_ends_with_it(web):
@@ -115,6 +116,18 @@ def test_bad_calls_get_their_codes(web):
     watches = [answer(channel, f'{number} WatchTags {{"patterns": ["a*"]}}').split()[1]
                for number in range(20, 27)]
     assert watches == ["data"] * 6 + ["end"]
+
+
+def test_an_order_that_comes_late_is_refused(web):
+    channel = web.socket()
+    signs = (line.split()[3] for line in iter(channel.recv, "") if line.startswith("0 time"))
+    order = ' ControlProgram {"name": "p", "action": "PROGRAM_ACTION_STOP"}'
+    stamp = int(next(signs))
+    channel.send(f"0 seen {stamp - 10_001}")
+    assert answer(channel, "1" + order).startswith("1 end 4 ")
+    assert web.gateway.get("p/@state") == "running"
+    channel.send(f"0 seen {next(signs)}")
+    assert " data " in answer(channel, "2" + order)
 
 
 def test_slow_and_numerous_clients_lock_nobody_out(web):

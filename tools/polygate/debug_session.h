@@ -22,13 +22,11 @@ class DebugSession : public Pinned {
                             : ended.error()));
         }) {}
 
-  /// The next response, or why the stream has ended; nothing if neither comes in time.
-  std::optional<Result<v1::DebugProgramResponse>> next(Duration patience) {
+  /// The responses that have come, and last why the stream has ended. It waits a while for one.
+  std::deque<Result<v1::DebugProgramResponse>> take(Duration patience) {
     std::unique_lock lock(mutex_);
-    if (!arrived_.wait_for(lock, patience, [this] { return !news_.empty(); })) return std::nullopt;
-    auto first = std::move(news_.front());
-    news_.pop_front();
-    return first;
+    arrived_.wait_for(lock, patience, [this] { return !news_.empty(); });
+    return std::exchange(news_, {});
   }
 
  private:

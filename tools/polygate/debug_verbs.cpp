@@ -62,10 +62,10 @@ class Console {
   }
 
   Status hear(Duration wait) {
-    while (auto news = session_.next(std::exchange(wait, 0ms))) {
-      if (!*news) return failure(news->error());
+    for (auto& news : session_.take(wait)) {
+      if (!news) return failure(news.error());
       const bool is_first = state_.session() == 0;
-      state_ = std::move(**news);
+      state_ = std::move(*news);
       if (is_first && is_interactive_)
         remark("`help` lists the orders; the program runs on when you leave");
       if (is_first && !state_.breakpoints().lines().empty()) view_.show(state_.breakpoints());

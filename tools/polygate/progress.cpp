@@ -8,17 +8,22 @@
 #include "polygate/text.h"
 
 namespace polygate::cli {
+namespace {
+
+std::atomic<bool> is_taken = false;
+
+}  // namespace
 
 Progress::Progress(std::string work, std::uint64_t total_bytes)
     : work_(std::move(work)), total_bytes_(total_bytes) {
-  if (isatty(STDERR_FILENO) == 1 && !is_taken_.exchange(true))
+  if (isatty(STDERR_FILENO) == 1 && !is_taken.exchange(true))
     thread_ = std::jthread([this](const std::stop_token& stop) { show(stop); });
 }
 
 Progress::~Progress() {
   if (!thread_.joinable()) return;
   thread_ = {};
-  is_taken_ = false;
+  is_taken = false;
 }
 
 void Progress::show(const std::stop_token& stop) const {

@@ -21,7 +21,6 @@ class Progress : public Pinned {
  private:
   void show(const std::stop_token& stop) const;
 
-  static inline std::atomic<bool> is_taken_ = false;
   std::string work_;
   std::uint64_t total_bytes_;
   std::atomic<std::uint64_t> bytes_ = 0;

@@ -50,10 +50,10 @@ export function App(): JSX.Element {
 }
 
 function Frame({ who }: { who: User }) {
-  const site = useSite();
   const here = useStore(route);
+  const site = useSite(!here.path[0]);
   const online = useStore(isOnline);
-  const isLive = useStore(isFeeding) && online;
+  const isLive = useStore(isFeeding) && online && !site.alarms.isOld;
   const main = useRef<HTMLElement>(null);
   const place = here.path.slice(0, 2).join("/");
   useEffect(() => {
@@ -112,6 +112,12 @@ function Menu({ here, hasSms }: { here: Route; hasSms: boolean }) {
 
 function ConnectionBanner({ online }: { online: boolean }) {
   const heard = useStore(lastHeard);
+  if (useStore(user)?.lacksSeat && !online)
+    return (
+      <p class="connection" role="alert">
+        ✕ No connection: too many pages are open. Close one.
+      </p>
+    );
   return (
     <p class="connection" role="alert">
       {online

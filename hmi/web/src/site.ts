@@ -3,13 +3,12 @@
 import { createContext } from "preact";
 import { setTimeZone } from "./format";
 import type { Alarm, Program, Response } from "./link/api";
-import { type Loaded, useLoad, useQuery } from "./link/query";
-import { call } from "./link/socket";
+import { type Loaded, useQuery } from "./link/query";
 
 export interface Site {
   status?: Response<"getStatus">;
-  /** The most urgent first. */
-  alarms: Loaded<Alarm[]>;
+  /** The counts, and the few most urgent ones. */
+  alarms: Loaded<Response<"summarizeAlarms">>;
 }
 
 export const SiteContext = createContext<Site>({ alarms: {} });
@@ -28,28 +27,12 @@ export const isAnnounced = (alarm: Alarm): boolean =>
 
 export const isFaulted = (program: Program): boolean => program.state === "PROGRAM_STATE_FAULTED";
 
-function byUrgency(left: Alarm, right: Alarm): number {
-  return (
-    Number(right.active ?? false) - Number(left.active ?? false) ||
-    rankOf(left) - rankOf(right) ||
-    Number(needsAcknowledging(right)) - Number(needsAcknowledging(left)) ||
-    Date.parse(right.raised ?? "") - Date.parse(left.raised ?? "")
-  );
-}
-
-async function loadAlarms(): Promise<Alarm[]> {
-  const alarms: Alarm[] = [];
-  let pageToken: string | undefined;
-  do {
-    const page = await call("listAlarms", { pageToken });
-    alarms.push(...(page.alarms ?? []));
-    pageToken = page.nextPageToken;
-  } while (pageToken);
-  return alarms.sort(byUrgency);
-}
-
-export function useSite(): Site {
-  const status = useQuery("getStatus", {}, { every: 30_000, onNews: true }).data;
+export function useSite(isOverview: boolean): Site {
+  // Only the overview needs it fresh.
+  const status = useQuery("getStatus", {}, { every: 30_000, onNews: isOverview }).data;
   setTimeZone(status?.timezone ?? "UTC");
-  return { status, alarms: useLoad("alarms", loadAlarms, { every: 60_000, onNews: true }) };
+  return {
+    status,
+    alarms: useQuery("summarizeAlarms", { limit: 3 }, { every: 60_000, onNews: true }),
+  };
 }

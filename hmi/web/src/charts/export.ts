@@ -1,5 +1,6 @@
 import { exactText, wordOf } from "../format";
-import { call } from "../link/socket";
+import { call, CallError, Code } from "../link/socket";
+import { notify } from "../parts/notice";
 import { isoTime } from "./series";
 
 const mostRows = 500_000;
@@ -13,26 +14,32 @@ function cell(text: string): string {
 /** Saves the archive's own samples, and not the chart's means. Times are UTC. */
 export async function exportCsv(pens: string[], from: number, to: number): Promise<void> {
   const rows = ["tag,time,value,quality"];
+  const lacking: string[] = [];
   for (const tag of pens) {
     let pageToken: string | undefined;
     do {
-      // Small pages, so that signs of life get through on a slow link.
       const page = await call("readHistory", {
         tag,
         start: isoTime(from),
         end: isoTime(to),
         pageToken,
-        pageSize: 500,
+        pageSize: 2000,
+      }).catch((error: unknown) => {
+        if (!(error instanceof CallError && error.code === Code.notFound)) throw error;
+        lacking.push(tag);
+        return undefined;
       });
-      for (const { time, value, quality } of page.samples ?? []) {
+      for (const { time, value, quality } of page?.samples ?? []) {
         const text = value?.textValue === undefined ? exactText(value) : cell(value.textValue);
         rows.push([cell(tag), time, text, wordOf(quality)].join(","));
       }
       if (rows.length > mostRows)
         throw new Error("that is over 500,000 samples; zoom in, or use `polygate history`");
-      pageToken = page.nextPageToken;
+      pageToken = page?.nextPageToken;
     } while (pageToken);
   }
+  if (lacking.length > 0) notify(`Not archived, and so not exported: ${lacking.join(", ")}`);
+  if (lacking.length === pens.length) return;
   const link = document.createElement("a");
   link.href = URL.createObjectURL(new Blob([rows.join("\r\n"), "\r\n"], { type: "text/csv" }));
   link.download = `trend-${isoTime(from).slice(0, 19).replaceAll(":", "")}Z.csv`;

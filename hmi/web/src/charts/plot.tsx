@@ -40,7 +40,9 @@ function run(charts: Chart[], series: Series, { span, end }: View): () => void {
   };
   draw();
   if (end !== undefined) return () => {};
-  const unfollow = series.pens.map(({ name }) => follow(name, (tag) => recorder.take(name, tag)));
+  const unfollow = series.pens.map(({ name }) =>
+    follow(name, (tag) => recorder.take(name, tag, now() / 1000)),
+  );
   const timer = setInterval(() => {
     if (!isOnline.value) return;
     recorder.advance(now() / 1000, isFeeding.value);

@@ -95,6 +95,7 @@ export async function loadSeries({ pens, span, end }: View, now: number): Promis
 export class Recorder {
   private readonly tags = new Map<string, Tag | null | undefined>();
   private readonly step: number;
+  private weighedAt?: number;
 
   constructor(
     readonly series: Series,
@@ -103,21 +104,35 @@ export class Recorder {
     this.step = stepFor(span);
   }
 
-  take(name: string, tag: Tag | null | undefined): void {
+  take(name: string, tag: Tag | null | undefined, now: number): void {
+    this.weigh(now);
     this.tags.set(name, tag);
     const pen = this.series.pens.find((one) => one.name === name);
     const at = this.series.times.length - 1;
     if (!pen || tag === undefined || at < 0) return;
     const number = trustedNumber(tag);
     // A gap stays for the rest of its step.
-    if (number === undefined || pen.mean[at] !== null) pen.mean[at] = number ?? null;
-    if (number === undefined) return;
+    if (number === undefined) return void (pen.mean[at] = null);
     pen.min[at] = Math.min(pen.min[at] ?? number, number);
     pen.max[at] = Math.max(pen.max[at] ?? number, number);
   }
 
+  /** Adds the numbers that have held since the last call to the means of the present step. */
+  private weigh(now: number): void {
+    const at = this.series.times.length - 1;
+    const start = this.series.times[at] ?? now;
+    const share = Math.max(0, now - Math.max(this.weighedAt ?? now, start)) / (now - start) || 0;
+    this.weighedAt = now;
+    for (const { name, scale, mean } of this.series.pens) {
+      const [number, before] = [trustedNumber(this.tags.get(name)), mean[at]];
+      if (number === undefined || before == null) continue;
+      mean[at] = scale === boolScale ? number : before + share * (number - before);
+    }
+  }
+
   /** Steps that have passed unseen, while the computer slept, become gaps. */
   advance(now: number, isLive: boolean): void {
+    this.weigh(now);
     const { times, pens } = this.series;
     const columns = pens.flatMap(({ mean, min, max }) => [mean, min, max]);
     const append = (time: number, isSeen: boolean) => {

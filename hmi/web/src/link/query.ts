@@ -28,6 +28,8 @@ export function watchForNews(): void {
 export interface Loaded<T> {
   data?: T;
   error?: Error;
+  /** It is from before the connection dropped, or the page was hidden. */
+  isOld?: boolean;
 }
 
 export interface Refresh {
@@ -74,6 +76,7 @@ export function useLoad<T>(
       state = "ended";
       clearInterval(timer);
       unlisten?.();
+      setLoaded((old) => ({ ...old, isOld: true }));
     };
     // eslint-disable-next-line react-hooks/exhaustive-deps -- `key` stands for `load`.
   }, [key, isActive, every, onNews]);

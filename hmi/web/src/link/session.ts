@@ -8,6 +8,8 @@ export type Role = (typeof roles)[number];
 export interface User {
   name: string;
   role: Role;
+  /** The gateway takes no further page from them. */
+  lacksSeat?: boolean;
 }
 
 /** Null if nobody is signed in, and undefined until that is known. */

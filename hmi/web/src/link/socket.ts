@@ -3,7 +3,7 @@
 import type { Method, Request, Response } from "./api";
 import { Store } from "./store";
 
-export const Code = { notFound: 5, unimplemented: 12, unavailable: 14 };
+export const Code = { notFound: 5, unavailable: 14 };
 
 export class CallError extends Error {
   constructor(
@@ -19,7 +19,8 @@ interface OpenCall {
   end(error?: CallError): void;
 }
 
-// The gateway gives a sign every 4 s, but a long response can hold that up on a slow link.
+// The gateway gives a sign every 4 s. It refuses an order that echoes an older one than this, so
+// no order can arrive once the page has given its connection up.
 const longestSilence = 10_000;
 const longestLine = 2 << 20;
 // The gateway takes 32, streams included.
@@ -33,6 +34,10 @@ const calls = new Map<number, OpenCall>();
 let socket: WebSocket | undefined;
 let lastId = 0;
 let clockOffset = 0;
+/** The latest sign of life, until it has been echoed. */
+let stamp: string | undefined;
+/** The parts of a long response so far. */
+let parts = "";
 let callsInProgress = 0;
 const waitingCalls: (() => void)[] = [];
 
@@ -43,12 +48,18 @@ function take(line: string): void {
   const [, id, kind, rest = ""] = /^(\d+) (\w+) ([^]*)$/.exec(line) ?? [];
   const open = calls.get(Number(id));
   if (kind === "time") {
-    const offset = Date.parse(rest) - Date.now();
+    const [time = "", itsStamp] = rest.split(" ");
+    stamp = itsStamp;
+    const offset = Date.parse(time) - Date.now();
     // Less than this is the link's jitter, and time should not run backwards for that.
     if (Math.abs(offset - clockOffset) > 2000) clockOffset = offset;
     isOnline.set(true);
+  } else if (kind === "part") {
+    parts += rest;
   } else if (kind === "data") {
-    open?.receive(JSON.parse(rest) as never);
+    const json = parts + rest;
+    parts = "";
+    open?.receive(JSON.parse(json) as never);
   } else {
     const code = parseInt(rest);
     calls.delete(Number(id));
@@ -61,6 +72,7 @@ function take(line: string): void {
 export function connect(): Promise<void> {
   return new Promise((resolve) => {
     const mine = (socket = new WebSocket(`wss://${location.host}/socket`));
+    parts = "";
     const drop = () => {
       clearTimeout(watchdog);
       mine.onmessage = mine.onclose = null;
@@ -97,6 +109,8 @@ export function stream<M extends Method>(
     end(new CallError(Code.unavailable, "this is too large for a page; use the polygate command"));
   } else {
     calls.set(id, { receive, end });
+    if (stamp) socket?.send(`0 seen ${stamp}`);
+    stamp = undefined;
     socket?.send(line);
   }
   return () => {

@@ -33,10 +33,10 @@ function review(): void {
     latest.delete(name);
   }
   const patterns = isShown.value ? [...listeners.keys()].slice(0, mostTags).sort() : [];
+  isFeeding.set(isShown.value && (isFeeding.value || patterns.length === 0));
   if (patterns.join("\n") === watched) return;
   watched = patterns.join("\n");
   stopWatching();
-  isFeeding.set(isShown.value && (isFeeding.value || patterns.length === 0));
   if (patterns.length === 0) return;
   stopWatching = keepStreaming(
     "watchTags",

@@ -2,15 +2,16 @@ import type { JSX } from "preact";
 import { useContext } from "preact/hooks";
 import { countText } from "../format";
 import type { Alarm } from "../link/api";
+import { useQuery } from "../link/query";
 import { Action } from "../parts/action";
 import { acknowledge, AlarmList } from "../parts/alarm_list";
 import { ask } from "../parts/dialog";
 import { EventList } from "../parts/event_list";
 import { Await, Page, Tabs } from "../parts/layout";
 import { href, type Route } from "../route";
-import { isAnnounced, needsAcknowledging, SiteContext } from "../site";
+import { needsAcknowledging, SiteContext } from "../site";
 
-const mostShown = 200;
+const mostShown = 100;
 
 // One by one, so that none is acknowledged which has come since the question was asked.
 function askToAcknowledge(alarms: Alarm[]): void {
@@ -22,14 +23,15 @@ function askToAcknowledge(alarms: Alarm[]): void {
 }
 
 export function AlarmsPage({ path }: Route): JSX.Element {
-  const { alarms } = useContext(SiteContext);
+  const { active = 0, returned = 0, hidden = 0 } = useContext(SiteContext).alarms.data ?? {};
   const tab = path[1] ?? "";
-  const announced = alarms.data?.filter(isAnnounced) ?? [];
-  const hidden = alarms.data?.filter((alarm) => !isAnnounced(alarm)) ?? [];
-  const waiting = announced.slice(0, mostShown).filter(needsAcknowledging);
+  const isHidden = tab === "hidden";
+  const request = { limit: tab === "journal" ? 0 : mostShown, hidden: isHidden };
+  const list = useQuery("summarizeAlarms", request, { every: 60_000, onNews: true });
+  const waiting = list.data?.alarms?.filter(needsAcknowledging) ?? [];
   const tabs = [
-    ["", `Current (${announced.length})`],
-    ["hidden", `Hidden (${hidden.length})`],
+    ["", `Current (${active + returned})`],
+    ["hidden", `Hidden (${hidden})`],
     ["journal", "Journal"],
   ] as const;
   const tools = tab === "" && waiting.length > 1 && (
@@ -51,18 +53,18 @@ export function AlarmsPage({ path }: Route): JSX.Element {
         {tab === "journal" ? (
           <EventList kinds={["EVENT_KIND_ALARM", "EVENT_KIND_TRANSITION"]} />
         ) : (
-          <Await loaded={alarms}>
-            {() =>
-              tab === "hidden" ? (
-                <AlarmList
-                  alarms={hidden}
-                  most={mostShown}
-                  empty="No alarm is shelved, suppressed or out of service."
-                />
-              ) : (
-                <AlarmList alarms={announced} most={mostShown} empty="There are no alarms." />
-              )
-            }
+          <Await loaded={list}>
+            {({ alarms = [] }) => (
+              <AlarmList
+                alarms={alarms}
+                more={(isHidden ? hidden : active + returned) - mostShown}
+                empty={
+                  isHidden
+                    ? "No alarm is shelved, suppressed or out of service."
+                    : "There are no alarms."
+                }
+              />
+            )}
           </Await>
         )}
       </div>

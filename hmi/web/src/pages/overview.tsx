@@ -8,20 +8,25 @@ import { AlarmList } from "../parts/alarm_list";
 import { Await, Card, Fact, Flag, Page, Table } from "../parts/layout";
 import { Live, State } from "../parts/reading";
 import { href } from "../route";
-import { isAnnounced, isFaulted, type Site, SiteContext } from "../site";
+import { isFaulted, type Site, SiteContext } from "../site";
 
 type Status = Response<"getStatus">;
 type History = Response<"getHistoryStatus">;
 
-const refresh = { every: 30_000, onNews: true };
+const refresh = { every: 15_000, onNews: true };
 const ownCards = ["sms", "uplink"];
 
 const isDiskLow = (status: Status) =>
   Number(status.diskFreeBytes ?? 0) < 0.05 * Number(status.diskBytes ?? 0);
 
+// Sequences end or stand by as a matter of course. A Scanner program stops only when it is aborted.
+const isHeldUp = ({ held, dialect, state, figures }: Program) =>
+  held || (dialect === "slogic" && state === "PROGRAM_STATE_STOPPED" && !!figures?.scans);
+
 function concerns({ status = {}, alarms }: Site, programs: Program[], history: History): string[] {
   const counts: [number | undefined, string][] = [
-    [alarms.data?.filter((alarm) => alarm.active && isAnnounced(alarm)).length, "active alarm"],
+    [alarms.data?.active, "active alarm"],
+    [programs.filter(isHeldUp).length, "stopped program"],
     [programs.filter(isFaulted).length, "faulted program"],
     [programs.filter(({ paused }) => paused).length, "paused program"],
     [status.plugins?.filter(({ failure }) => failure).length, "failed plugin"],
@@ -41,8 +46,14 @@ export function OverviewPage(): JSX.Element {
   const history = useQuery("getHistoryStatus", {}, { every: 60_000 }).data ?? {};
   const programs = list.data?.programs ?? [];
   const found = concerns(site, programs, history);
-  const isKnown = site.status && site.alarms.data && list.data && !site.alarms.error && !list.error;
-  const alarms = site.alarms.data?.filter(isAnnounced) ?? [];
+  const isKnown =
+    site.status &&
+    site.alarms.data &&
+    list.data &&
+    !site.alarms.error &&
+    !list.error &&
+    !list.isOld;
+  const { alarms = [], active = 0, returned = 0 } = site.alarms.data ?? {};
   const has = (plugin: string) => site.status?.plugins?.some(({ name }) => name === plugin);
   return (
     <Page title="Overview">
@@ -57,7 +68,7 @@ export function OverviewPage(): JSX.Element {
       </p>
       {alarms.length > 0 && (
         <Card title="Alarms" tools={<a href="#/alarms">All alarms</a>}>
-          <AlarmList alarms={alarms} most={5} empty="" />
+          <AlarmList alarms={alarms} more={active + returned - alarms.length} empty="" />
         </Card>
       )}
       <div class="columns">
@@ -77,17 +88,21 @@ export function OverviewPage(): JSX.Element {
         </Card>
         <div>
           {list.data && <Devices programs={programs} />}
-          <Card title="Modem">
-            {has("sms") ? <Modem /> : <p class="quiet">The site has no modem.</p>}
-          </Card>
-          <Card title="Uplink">
-            {has("uplink") ? (
-              <State owner="uplink" />
-            ) : (
-              <p class="quiet">The site has no uplink.</p>
-            )}
-          </Card>
-          {site.status && <Gateway status={site.status} history={history} />}
+          {site.status && (
+            <>
+              <Card title="Modem">
+                {has("sms") ? <Modem /> : <p class="quiet">The site has no modem.</p>}
+              </Card>
+              <Card title="Uplink">
+                {has("uplink") ? (
+                  <State owner="uplink" />
+                ) : (
+                  <p class="quiet">The site has no uplink.</p>
+                )}
+              </Card>
+              <Gateway status={site.status} history={history} />
+            </>
+          )}
         </div>
       </div>
     </Page>
@@ -105,8 +120,8 @@ function ProgramRow({ program }: { program: Program }) {
         <a href={href(["programs", name])}>{name}</a>
       </td>
       <td>
-        <State owner={name} /> {paused && <Flag>paused</Flag>}{" "}
-        {onProbation && <small>on probation</small>}
+        <State owner={name} /> {isHeldUp(program) && <Flag>by order</Flag>}{" "}
+        {paused && <Flag>paused</Flag>} {onProbation && <small>on probation</small>}
         {isFaulted(program) && <small>{fault}</small>}
         {prompt && <span class="flag prompt">? {prompt}</span>}
       </td>

@@ -1,5 +1,5 @@
 import type { ComponentChildren, JSX } from "preact";
-import { useState } from "preact/hooks";
+import { useEffect, useState } from "preact/hooks";
 import { messageOf } from "../format";
 import { announce } from "../link/query";
 import { may, type Role, user } from "../link/session";
@@ -12,13 +12,21 @@ interface Props {
   onClick: () => unknown;
   /** For those who do not see the row that it stands in. */
   label?: string;
+  /** For one that acts without asking: it pauses when this changes, so that it is read first. */
+  target?: string;
   class?: string;
   children: ComponentChildren;
 }
 
 /** A button that acts on the gateway. One that cannot is dimmed, and says why when it is pressed. */
-export function Action({ needs, onClick, label, children, ...rest }: Props): JSX.Element {
-  const [isBusy, setBusy] = useState(false);
+export function Action({ needs, onClick, label, target, children, ...rest }: Props): JSX.Element {
+  const [isWorking, setWorking] = useState(false);
+  const [settled, setSettled] = useState<string>();
+  useEffect(() => {
+    const timer = setTimeout(() => setSettled(target), 800);
+    return () => clearTimeout(timer);
+  }, [target]);
+  const isBusy = isWorking || settled !== target;
   const online = useStore(isOnline);
   useStore(user);
   const obstacle = !may(needs)
@@ -29,14 +37,14 @@ export function Action({ needs, onClick, label, children, ...rest }: Props): JSX
   const act = async () => {
     notify(obstacle);
     if (obstacle || isBusy) return;
-    setBusy(true);
+    setWorking(true);
     try {
       await onClick();
       announce();
     } catch (error) {
       notify(messageOf(error));
     }
-    setBusy(false);
+    setWorking(false);
   };
   return (
     <button

@@ -37,9 +37,15 @@ export function Priority({ alarm }: { alarm: Alarm }): JSX.Element {
 export const acknowledge = ({ id, count }: Alarm): Promise<unknown> =>
   call("acknowledgeAlarms", { id, count });
 
-export function Acknowledge({ alarm }: { alarm: Alarm }): JSX.Element {
+/** `place` is its position in a list. */
+export function Acknowledge({ alarm, place }: { alarm: Alarm; place?: number }): JSX.Element {
   return (
-    <Action needs="operator" label={`Acknowledge ${alarm.id}`} onClick={() => acknowledge(alarm)}>
+    <Action
+      needs="operator"
+      target={`${alarm.id} ${place}`}
+      label={`Acknowledge ${alarm.id}`}
+      onClick={() => acknowledge(alarm)}
+    >
       Acknowledge
     </Action>
   );
@@ -71,11 +77,11 @@ function stateText(alarm: Alarm): string {
   return wordOf(alarm.state) + until + who;
 }
 
-function Actions({ alarm }: { alarm: Alarm }) {
+function Actions({ alarm, place }: { alarm: Alarm; place: number }) {
   const { id, state } = alarm;
   return (
     <td class="actions">
-      {needsAcknowledging(alarm) && <Acknowledge alarm={alarm} />}
+      {needsAcknowledging(alarm) && <Acknowledge alarm={alarm} place={place} />}
       {isAnnounced(alarm) && (
         <Action needs="operator" label={`Shelve ${id}`} onClick={() => askToShelve(alarm)}>
           Shelve
@@ -101,17 +107,17 @@ function Actions({ alarm }: { alarm: Alarm }) {
 
 export function AlarmList({
   alarms,
-  most,
+  more,
   empty,
 }: {
   alarms: Alarm[];
-  most: number;
+  more: number;
   empty: string;
 }): JSX.Element {
   return (
     <>
       <Table columns={["Alarm", "Raised", "State", ""]} empty={empty}>
-        {alarms.slice(0, most).map((alarm) => (
+        {alarms.map((alarm, place) => (
           <tr key={alarm.id} class={needsAcknowledging(alarm) ? "unacknowledged" : ""}>
             <td class="wide">
               <div class="alarm">
@@ -127,13 +133,11 @@ export function AlarmList({
             </td>
             <td class="time">{timeText(alarm.raised)}</td>
             <td>{stateText(alarm)}</td>
-            <Actions alarm={alarm} />
+            <Actions alarm={alarm} place={place} />
           </tr>
         ))}
       </Table>
-      {alarms.length > most && (
-        <p class="quiet">…and {alarms.length - most} more, of less urgency.</p>
-      )}
+      {more > 0 && <p class="quiet">…and {more} more, of less urgency.</p>}
     </>
   );
 }

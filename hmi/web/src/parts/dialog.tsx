@@ -12,10 +12,22 @@ interface Question {
 }
 
 const question = new Store<Question | undefined>(undefined);
-window.addEventListener("hashchange", () => question.set(undefined));
+let turn = 0;
+window.addEventListener("hashchange", () => {
+  ++turn;
+  question.set(undefined);
+});
+
+/** For a question that has to be prepared. It is dropped if the user has moved on meanwhile. */
+export function askLater(): (asked: Question) => void {
+  const mine = ++turn;
+  return (asked) => {
+    if (mine === turn && !question.value) question.set(asked);
+  };
+}
 
 /** Nothing happens until the user has confirmed. Unless there is a field, Enter cancels. */
-export const ask = (asked: Question): void => question.set(asked);
+export const ask = (asked: Question): void => askLater()(asked);
 
 export function Dialogs(): JSX.Element | null {
   const asked = useStore(question);
@@ -28,18 +40,17 @@ function Dialog({ asked }: { asked: Question }) {
     dialog.current?.showModal();
     dialog.current?.querySelector("input")?.select();
   }, []);
-  const close = () => dialog.current?.close();
+  const close = () => {
+    dialog.current?.close();
+    if (question.value === asked) question.set(undefined);
+  };
   const submit = async (field: Fields) => {
     await asked.act(field);
     announce();
     close();
   };
   return (
-    <dialog
-      ref={dialog}
-      aria-labelledby="question"
-      onClose={() => question.value === asked && question.set(undefined)}
-    >
+    <dialog ref={dialog} aria-labelledby="question" onClose={close}>
       <h2 id="question">{asked.title}</h2>
       <Form
         verb={asked.verb}

@@ -112,6 +112,7 @@ export function Await<T>({
           <Flag>{loaded.error.message}</Flag>
         </p>
       )}
+      {loaded.isOld && <p class="quiet">This may be out of date.</p>}
       {loaded.data !== undefined
         ? children(loaded.data)
         : !loaded.error && <p class="quiet">Loading…</p>}

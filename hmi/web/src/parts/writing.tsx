@@ -2,9 +2,10 @@
 
 import { exactText } from "../format";
 import type { Tag } from "../link/api";
-import { call } from "../link/socket";
-import { useTag } from "../link/tag_feed";
-import { ask } from "./dialog";
+import { call, isOnline } from "../link/socket";
+import { useStore } from "../link/store";
+import { isFeeding, useTag } from "../link/tag_feed";
+import { ask, askLater } from "./dialog";
 import { Field, lengths, Select } from "./form";
 import { type Looks, Reading } from "./reading";
 
@@ -18,9 +19,13 @@ export const write = (name: string, text: string): Promise<unknown> =>
   call("writeTag", { name, value: { textValue: text } });
 
 function Now({ name, ...looks }: { name: string } & Looks) {
+  const tag = useTag(name);
+  const online = useStore(isOnline);
+  const isLive = useStore(isFeeding) && online;
   return (
     <p>
-      <code>{name}</code> is now <Reading tag={useTag(name)} {...looks} />
+      <code>{name}</code> is now{" "}
+      {isLive ? <Reading tag={tag} {...looks} /> : <span class="flag bad">✕ not known</span>}
     </p>
   );
 }
@@ -42,10 +47,11 @@ function ValueField({ tag, min, max }: { tag: Tag } & Bounds) {
 
 /** It asks the gateway first, so that it begins with the present value. */
 export async function askToWrite(name: string, label = name, bounds: Bounds = {}): Promise<void> {
+  const askNow = askLater();
   const { tag = {} } = await call("getTag", { name });
   const { min = -Infinity, max = Infinity } = bounds;
   const isBounded = Number.isFinite(min) || Number.isFinite(max);
-  ask({
+  askNow({
     title: `Set ${label}`,
     verb: "Write",
     body: (
@@ -76,9 +82,10 @@ export function askToSwitch(name: string, title: string, isOn: boolean, looks: L
 }
 
 export async function askToForce(name: string): Promise<void> {
+  const askNow = askLater();
   const { tag = {} } = await call("getTag", { name });
   const options = lengths([5, "5 minutes"], [60, "1 hour"], [480, "8 hours"], [1440, "1 day"]);
-  ask({
+  askNow({
     title: `Force ${name}`,
     verb: "Force",
     body: (

@@ -3,9 +3,11 @@ import { useEffect, useState } from "preact/hooks";
 import type { Editor } from "../editor/editor";
 import { toBase64 } from "../format";
 import type { Definition, Diagnostic, Program, Request, Response } from "../link/api";
+import { user } from "../link/session";
 import { call } from "../link/socket";
+import { Store } from "../link/store";
 import { Action } from "../parts/action";
-import { ask } from "../parts/dialog";
+import { askLater } from "../parts/dialog";
 import { Field, lengths, Select } from "../parts/form";
 import { unsaved } from "../route";
 import { Diagnostics, hasErrors, Plan, refusalIn } from "./outcome";
@@ -17,6 +19,12 @@ interface Props {
   end: () => void;
 }
 
+/** It outlives the editor when the session ends, so that signing in again brings it back. */
+export const draft = new Store<{ user?: string; program: Program; text: string } | undefined>(
+  undefined,
+);
+draft.listen((kept) => unsaved.set(kept && warning));
+
 const warning = "Your changes have not been deployed. Discard them?";
 const probations = lengths([1, "1 minute"], [10, "10 minutes"], [60, "1 hour"], [0, "not at all"]);
 
@@ -24,29 +32,33 @@ export function Editing({ editor, program, definition, end }: Props): JSX.Elemen
   const [shown, setShown] = useState<Response<"deployProgram">>();
   useEffect(() => {
     editor.onChange = () => {
-      unsaved.set(warning);
+      draft.set({ user: user.value?.name, program, text: editor.text() });
       setShown((old) => (hasErrors(old?.diagnostics) ? old : undefined));
     };
-    return () => unsaved.set(undefined);
-  }, [editor]);
+    return () => void (user.value && draft.set(undefined));
+  }, [editor, program]);
 
   const { name, dialect, fileName } = definition;
   const isOwn = ({ file }: Diagnostic) => file === fileName;
-  const send = (options: Request<"deployProgram">) =>
+  const send = (text: string, options: Request<"deployProgram">) =>
     call("deployProgram", {
-      program: { name, dialect, fileName, source: toBase64(editor.text()) },
+      program: { name, dialect, fileName, source: toBase64(text) },
       replaces: program.version,
       ...options,
     });
 
   const tryOut = async (withPlan: boolean) => {
-    const { diagnostics = [], plan } = await send({ dryRun: true });
+    const text = editor.text();
+    const { diagnostics = [], plan } = await send(text, { dryRun: true });
+    if (text !== editor.text()) throw new Error("the text has changed meanwhile; try again");
     editor.showDiagnostics(diagnostics.filter(isOwn));
     setShown({ diagnostics, plan: withPlan ? plan : undefined });
     return plan;
   };
 
   const askToDeploy = async () => {
+    const ask = askLater();
+    const text = editor.text();
     const plan = await tryOut(false);
     if (!plan) return;
     const cold = !!plan.obstacles;
@@ -61,7 +73,7 @@ export function Editing({ editor, program, definition, end }: Props): JSX.Elemen
         </>
       ),
       act: async (field) => {
-        const outcome = await send({
+        const outcome = await send(text, {
           cold,
           comment: field("comment"),
           probation: field("probation"),

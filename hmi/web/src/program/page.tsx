@@ -5,6 +5,7 @@ import type { Description, Program, Request } from "../link/api";
 import { useLoad, useQuery } from "../link/query";
 import { higherOf, roleOf } from "../link/session";
 import { call } from "../link/socket";
+import { useTag } from "../link/tag_feed";
 import { Action } from "../parts/action";
 import { ask } from "../parts/dialog";
 import { EventList } from "../parts/event_list";
@@ -47,6 +48,14 @@ export function ProgramPage({ path }: Route): JSX.Element {
   );
 }
 
+function Still() {
+  return (
+    <p>
+      <Flag>It is not running, so these values may be those that it had last.</Flag>
+    </p>
+  );
+}
+
 function Controls({ name, description }: { name: string; description: Description }) {
   return controls.map(([verb, action, text]) => (
     <Action
@@ -72,6 +81,8 @@ function Described({ program, tab, error }: { program: Program; tab: string; err
   // The editor's text must outlive a colleague's deploy, so the last description stays meanwhile.
   const last = useRef<Description>();
   const description = (last.current = loaded.data?.description ?? last.current);
+  const state = useTag(`${name}/@state`)?.reading?.value?.textValue;
+  const isStill = program.paused || (state !== undefined && state !== "running");
   const facts = [
     description?.title,
     dialect,
@@ -103,7 +114,10 @@ function Described({ program, tab, error }: { program: Program; tab: string; err
       <Await loaded={{ data: description, error: loaded.error }}>
         {(described) =>
           tab === "source" ? (
-            <Source program={program} description={described} />
+            <>
+              {isStill && !program.paused && <Still />}
+              <Source program={program} description={described} />
+            </>
           ) : tab === "versions" ? (
             <Versions name={name} />
           ) : tab === "events" ? (
@@ -114,7 +128,10 @@ function Described({ program, tab, error }: { program: Program; tab: string; err
             <>
               {described.summary && <p class="quiet">{described.summary}</p>}
               {dialect === "hlbl" && <Sequence name={name} />}
-              <Sections description={described} dialect={dialect} />
+              {isStill && <Still />}
+              <div class={isStill ? "stack still" : "stack"}>
+                <Sections description={described} dialect={dialect} />
+              </div>
             </>
           )
         }

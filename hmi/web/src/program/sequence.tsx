@@ -56,7 +56,7 @@ export function Sequence({ name }: { name: string }): JSX.Element | null {
         <p class="question" role="alert">
           <span>? {prompt}</span>
           <Action
-            key={prompt}
+            target={prompt}
             needs="operator"
             class="primary"
             onClick={() => confirmPrompt(name, prompt)}

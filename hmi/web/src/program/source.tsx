@@ -4,13 +4,14 @@ import type { Editor, EditorOptions } from "../editor/editor";
 import { fromBase64, messageOf, valueText } from "../format";
 import type { Definition, Description, Inspection, Program } from "../link/api";
 import { useLoad, useQuery } from "../link/query";
+import { user } from "../link/session";
 import { call } from "../link/socket";
 import { Action } from "../parts/action";
 import { ask } from "../parts/dialog";
 import { Await, Fact, Flag } from "../parts/layout";
 import { notify } from "../parts/notice";
 import { type Debugger, type Order, useDebugger } from "./debugger";
-import { Editing } from "./editing";
+import { draft, Editing } from "./editing";
 
 interface Props {
   program: Program;
@@ -47,7 +48,11 @@ async function open({ name = "", version }: Program, description: Description): 
 
 export function Source({ program, description }: Props): JSX.Element {
   // While somebody edits, the text stays that of the version which they began with.
-  const [edited, setEdited] = useState<Program>();
+  const [edited, setEdited] = useState(
+    draft.value?.program.name === program.name && draft.value?.user === user.value?.name
+      ? draft.value?.program
+      : undefined,
+  );
   const shown = edited ?? program;
   const cache = useRef<{ version?: string; opened: Opened }>();
   const loaded = useLoad(`${shown.name} ${shown.version}`, async () => {
@@ -71,7 +76,10 @@ export function Source({ program, description }: Props): JSX.Element {
             opened={opened}
             program={shown}
             isEditing={!!edited}
-            setEditing={(is) => setEdited(is ? program : undefined)}
+            setEditing={(is) => {
+              draft.set(undefined);
+              setEdited(is ? program : undefined);
+            }}
           />
         )}
       </Await>
@@ -95,7 +103,7 @@ function Workbench({ opened, program, isEditing, setEditing }: WorkbenchProps) {
     const made = make({
       element: place.current,
       dialect: definition.dialect ?? "",
-      text: fromBase64(definition.source),
+      text: (isEditing ? draft.value?.text : undefined) ?? fromBase64(definition.source),
       isEditing,
       tags,
     });
@@ -123,7 +131,7 @@ function Workbench({ opened, program, isEditing, setEditing }: WorkbenchProps) {
 function Watching({ editor, name, edit }: { editor: Editor; name: string; edit: () => void }) {
   const session = useDebugger(name);
   const wasRevealed = useRef(false);
-  const polled = useQuery("inspectProgram", { name }, { every: 1000 }).data?.inspection;
+  const polled = useQuery("inspectProgram", { name }, { every: 2000 }).data?.inspection;
   const inspection = session.inspection?.paused
     ? session.inspection
     : polled && { ...polled, paused: polled.paused && !session.inspection };
@@ -185,7 +193,7 @@ function Place({ inspection, reveal }: { inspection?: Inspection; reveal: () => 
   const places = inspection?.stack?.map(({ file, line }) =>
     file ? `${file}:${line}` : `line ${line}`,
   );
-  if (!places) return <p class="quiet place">Between two scans</p>;
+  if (!places) return <p class="quiet place">No statement is in progress</p>;
   return (
     <p class="place">
       {inspection?.paused ? <Flag>Paused</Flag> : "Now"} at{" "}

@@ -4,7 +4,7 @@ import { fromBase64, timeText } from "../format";
 import { useLoad, useQuery } from "../link/query";
 import { call } from "../link/socket";
 import { Action } from "../parts/action";
-import { ask } from "../parts/dialog";
+import { askLater } from "../parts/dialog";
 import { Await, Card, Table } from "../parts/layout";
 import { Plan, refusalIn } from "./outcome";
 
@@ -14,6 +14,7 @@ async function askToRollBack(name: string, version: string | undefined): Promise
     if (!outcome?.plan) throw refusalIn(outcome?.diagnostics);
     return outcome.plan;
   };
+  const ask = askLater();
   const plan = await roll({ dryRun: true });
   const cold = !!plan.obstacles;
   ask({
