@@ -128,6 +128,8 @@ def test_objects_show_and_drive_tags(gateway, peer):
     assert peer.read(BI, 1) == [(ENUMERATED, 1)]
     gateway.run("set", "supply", "nan")
     assert peer.read(AI, 1, STATUS_FLAGS) == [(BITS, {"value": [2], "bitsUsed": 4})]
+    gateway.run("force", "supply", 20)  # The third flag is OVERRIDDEN.
+    assert peer.read(AI, 1, STATUS_FLAGS) == [(BITS, {"value": [4], "bitsUsed": 4})]
 
 
 def test_what_cannot_be_done_gets_the_standards_error(gateway, peer):

@@ -77,6 +77,8 @@ def test_tags_go_out_retained_with_quality_and_time(gateway, broker):
                                    "time": gateway.json("get", "level")["time"]}
     gateway.run("set", "level", 3)
     assert json.loads(level())["value"] == 3
+    gateway.run("force", "level", 3)
+    assert json.loads(level())["forced"] is True
     assert json.loads(broker.follow("polygate/well/tags/a%2Bb")())["value"] == 0
 
 
