@@ -27,11 +27,6 @@ std::string fingerprint_of(const fs::path& path) {
   return digest_of(parts);
 }
 
-bool is_private(const fs::directory_entry& entry) {
-  return (entry.status().permissions() & (fs::perms::group_read | fs::perms::others_read)) ==
-         fs::perms::none;
-}
-
 Status check_path(const std::string& text) {
   const fs::path path(text);
   if (!text.empty() && printable(text) == text && path.is_relative() && path.has_filename() &&
@@ -71,6 +66,11 @@ std::vector<fs::path> paths_in(const std::string& toml, const fs::path& folder) 
 }
 
 }  // namespace
+
+bool is_private(const fs::directory_entry& entry) {
+  return (entry.status().permissions() & (fs::perms::group_read | fs::perms::others_read)) ==
+         fs::perms::none;
+}
 
 std::string digest_of_table(const Site& site, const std::string& name) {
   std::vector parts = {site.settings.is_table(name) ? site.settings.table(name).to_toml() : ""};

@@ -11,6 +11,9 @@ struct SiteFile {
   bool is_private = false;
 };
 
+/// Only its owner may read it.
+bool is_private(const std::filesystem::directory_entry& entry);
+
 /// Changes with a table of the site file, and with the files that its texts name.
 std::string digest_of_table(const Site& site, const std::string& name);
 

@@ -18,8 +18,6 @@ constexpr std::int64_t large_request = 64 << 10;
 constexpr std::int64_t largest_at_once = 4;
 // The request of a stream is held for long, so it has a limit of its own instead.
 constexpr std::int64_t largest_for_a_stream = 512 << 10;
-// Room for all the watches of one kind, and under half the threads.
-constexpr std::size_t calls_per_user = 280;
 
 template <class Stream>
 bool write(const Message& response, Stream& stream) {
@@ -30,7 +28,7 @@ bool write(const Message& response, Stream& stream) {
 
 }  // namespace
 
-Relay::Relay(Bus& bus, const Guard& guard, std::size_t request_bytes,
+Relay::Relay(Bus& bus, const Guard& guard, std::size_t request_bytes, std::size_t calls_per_user,
              std::function<void()> after_change)
     : bus_(bus),
       guard_(guard),
@@ -59,8 +57,7 @@ Status Relay::handle(const Bus::Method& method, grpc::ServerContext& context, St
   const auto caller = guard_.identify(context, method);
   if (!caller) return failure(caller.error());
   const auto seat = seats_.take(caller->name);
-  if (!seat && caller->name != "local")
-    return failure(ErrorCode::resource_exhausted, "you have too many calls in progress");
+  if (!seat) return failure(ErrorCode::resource_exhausted, "you have too many calls in progress");
   // The dispatcher will refuse and audit it, and needs no large request for that.
   const bool is_allowed = static_cast<int>(caller->role) >= method.options().GetExtension(v1::role);
   auto request = read_request(method, stream, is_allowed);

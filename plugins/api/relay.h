@@ -21,7 +21,7 @@ namespace polygate::api {
 class Relay : public Pinned {
  public:
   /// `after_change` runs when a method that may have loaded or unloaded a plugin has ended.
-  Relay(Bus& bus, const Guard& guard, std::size_t request_bytes,
+  Relay(Bus& bus, const Guard& guard, std::size_t request_bytes, std::size_t calls_per_user,
         std::function<void()> after_change);
 
   /// It lives as long as the relay.

@@ -24,6 +24,8 @@ namespace {
 
 // One for each call in progress. Beyond it, gRPC answers RESOURCE_EXHAUSTED.
 constexpr int thread_limit = 600;
+// On TCP: room for all the watches of one kind, and under half the threads.
+constexpr int calls_per_user = 280;
 // A client on a cellular link may vanish without closing. Pings find that out and free its streams.
 constexpr int keepalive_milliseconds = 5 * 60 * 1000;
 // A stranger's connection can make no call, so it is closed by one of these.
@@ -136,7 +138,8 @@ class Server final : public Pinned {
   Server(Bus& bus, const ServerOptions& options)
       : bus_(bus),
         guard_(std::make_shared<Guard>(bus, options.certificate_role)),
-        relay_(bus, *guard_, options.request_bytes, [this] { report_health(); }),
+        relay_(bus, *guard_, options.request_bytes, options.tls ? calls_per_user : thread_limit,
+               [this] { report_health(); }),
         services_(all_services(bus)) {}
 
   ~Server() override {

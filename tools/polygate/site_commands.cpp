@@ -6,7 +6,7 @@
 #include "polygate/text.h"
 #include "polygate/v1/site.pb.h"
 #include "program_view.h"
-#include "site.h"
+#include "site_folders.h"
 
 namespace polygate::cli {
 namespace {
@@ -33,8 +33,7 @@ Status add_files(v1::DeploySiteRequest& request, const fs::path& folder) {
       auto& file = *request.add_files();
       file.set_path(path.lexically_relative(folder).string());
       file.set_content(std::move(*bytes));
-      file.set_is_private((entry->status().permissions() &
-                           (fs::perms::group_read | fs::perms::others_read)) == fs::perms::none);
+      file.set_is_private(is_private(*entry));
     }
   }
   return {};
