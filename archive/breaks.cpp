@@ -17,7 +17,8 @@ void Breaks::add(WallTime time) {
 
 void Breaks::write(Database& database) const {
   if (unwritten_.empty()) return;
-  auto insert = database.prepare("INSERT OR IGNORE INTO breaks VALUES (?)");
+  auto insert = database.prepare(
+      "INSERT OR IGNORE INTO breaks SELECT ?, coalesce(max(number), 0) + 1 FROM breaks");
   for (const auto time : unwritten_) insert.with(micros_of(time)).run();
 }
 

@@ -8,10 +8,6 @@
 namespace polygate::archive {
 namespace {
 
-std::vector<Reading> decode_chunk(std::string_view chunk) {
-  return decode_block(decompress(chunk));
-}
-
 // After a clock step chunks overlap in time, so any later one may hold an early sample. Their
 // summaries tell which are worth decoding.
 void read_full_chunks(Database& database, std::int64_t tag, PageBuilder& page) {
@@ -35,6 +31,10 @@ void read_full_chunks(Database& database, std::int64_t tag, PageBuilder& page) {
 }
 
 }  // namespace
+
+std::vector<Reading> decode_chunk(std::string_view chunk) {
+  return decode_block(decompress(chunk));
+}
 
 ChunkWriter::ChunkWriter(Database& database, Compressor& compressor, std::int64_t next_event)
     : compressor_(compressor),

@@ -37,6 +37,8 @@ class ChunkWriter {
   Statement advance_tag_;
 };
 
+std::vector<Reading> decode_chunk(std::string_view chunk);
+
 void read_chunks(Database& database, std::int64_t tag, PageBuilder& page);
 
 }  // namespace polygate::archive

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <vector>
 
+#include "export.h"
+
 namespace polygate::archive {
 namespace {
 
@@ -30,16 +32,20 @@ void Purge::delete_events(std::span<const EventKind> kinds, std::int64_t end) {
   auto oldest = database_.prepare(
       "SELECT sequence FROM events INDEXED BY events_by_kind WHERE kind = ? AND sequence < ? "
       "ORDER BY sequence LIMIT ?");
-  std::vector<std::int64_t> sequences;
+  std::vector<std::pair<std::int64_t, EventKind>> events;
   for (const auto kind : kinds) {
     oldest.with(static_cast<std::int64_t>(kind), end, most_rows);
-    while (oldest.next()) sequences.push_back(oldest.integer(0));
+    while (oldest.next()) events.emplace_back(oldest.integer(0), kind);
   }
-  std::ranges::sort(sequences);
+  std::ranges::sort(events);
   auto event = database_.prepare(
       "DELETE FROM events WHERE sequence = ? RETURNING length(text) + length(fields)");
-  for (const auto sequence : sequences) {
-    if (has_budget()) erase(event, sequence, 1);
+  auto count_unsent = database_.prepare(
+      "UPDATE bookmark SET deleted_events = deleted_events + 1 WHERE ? > iif(?, alarms, events)");
+  for (const auto& [sequence, kind] : events) {
+    if (!has_budget()) return;
+    erase(event, sequence, 1);
+    count_unsent.with(sequence, std::ranges::count(alarm_kinds, kind)).run();
   }
 }
 

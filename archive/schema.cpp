@@ -7,7 +7,7 @@ namespace {
 constexpr std::string_view layout = "PRAGMA page_size = 4096; PRAGMA auto_vacuum = INCREMENTAL";
 
 // Released formats never change: add a migration, and describe it in docs/history-format.md.
-constexpr std::array<std::string_view, 2> migrations = {R"sql(
+constexpr std::array<std::string_view, 3> migrations = {R"sql(
   CREATE TABLE archive (
     identity   BLOB NOT NULL,
     next_event INTEGER NOT NULL
@@ -73,6 +73,22 @@ constexpr std::array<std::string_view, 2> migrations = {R"sql(
     uptime     INTEGER PRIMARY KEY,
     next_chunk INTEGER NOT NULL,
     next_event INTEGER NOT NULL
+  );
+)sql",
+                                                        R"sql(
+  CREATE INDEX chunks_by_number ON chunks (tag, sequence);
+
+  ALTER TABLE breaks ADD COLUMN number INTEGER NOT NULL DEFAULT 0;
+  UPDATE breaks SET number = ranked.place
+    FROM (SELECT time, row_number() OVER (ORDER BY time) AS place FROM breaks) AS ranked
+    WHERE ranked.time = breaks.time;
+
+  CREATE TABLE bookmark (
+    id             INTEGER PRIMARY KEY CHECK (id = 1),
+    alarms         INTEGER NOT NULL,
+    events         INTEGER NOT NULL,
+    deleted_events INTEGER NOT NULL,
+    data           BLOB NOT NULL
   );
 )sql"};
 

@@ -255,6 +255,37 @@ Result<EventPage> Store::list(const EventQuery& query) {
   return page;
 }
 
+Result<Export> Store::export_records(const ExportQuery& query) {
+  Export found;
+  const auto read = attempt([&](Database& database) {
+    if (query.lane != Lane::none) write_all(database);
+    found = export_from(database, journal_.series(), events_, query);
+  });
+  if (!read) return failure(read.error());
+  return found;
+}
+
+Result<std::string> Store::bookmark() {
+  std::string bytes;
+  const auto read = attempt([&](Database& database) {
+    auto row = database.prepare("SELECT data FROM bookmark");
+    if (row.next()) bytes = row.bytes(0);
+  });
+  if (!read) return failure(read.error());
+  return bytes;
+}
+
+Status Store::save_bookmark(const Cursor& cursor, std::string_view bytes) {
+  return attempt([&](Database& database) {
+    database
+        .prepare(
+            "INSERT INTO bookmark VALUES (1, ?1, ?2, 0, ?3) "
+            "ON CONFLICT DO UPDATE SET alarms = ?1, events = ?2, data = ?3")
+        .with(cursor.alarms, cursor.events, Blob{bytes})
+        .run();
+  });
+}
+
 Result<bool> Store::copy_to(const std::filesystem::path& target) {
   constexpr int pages_per_step = 256;
   // A card that takes no more writes is the best reason to copy what it has.

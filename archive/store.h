@@ -10,6 +10,7 @@
 #include "breaks.h"
 #include "compaction.h"
 #include "event_log.h"
+#include "export.h"
 #include "journal.h"
 #include "page.h"
 #include "quota.h"
@@ -72,6 +73,13 @@ class Store : public Pinned {
   Result<std::vector<Aggregate>> aggregate(std::string_view tag, const AggregateQuery& query);
   Result<EventPage> list(const EventQuery& query);
   const std::set<WallTime>& breaks() const { return breaks_.times(); }
+
+  /// Commits first, unless it is only to count.
+  Result<Export> export_records(const ExportQuery& query);
+  /// Empty if there is none.
+  Result<std::string> bookmark();
+  /// Returns when it is on disk. Retention counts the events that it deletes beyond `cursor`.
+  Status save_bookmark(const Cursor& cursor, std::string_view bytes);
 
   /// One short step of a copy to `target`, which it starts if none is under way. Returns true when
   /// the copy is complete, with all that was added until then and could be written.

@@ -58,10 +58,11 @@ std::string describe(const Bus::Method& method, const google::protobuf::Message&
 class GuardedResponder final : public Responder {
  public:
   /// On the caller's thread, since describing a large request would delay a scan.
-  GuardedResponder(Bus& bus, const Bus::Method& method, Call call)
+  GuardedResponder(Bus& bus, std::string_view place, const Bus::Method& method, Call call)
       : bus_(bus), call_(std::move(call)) {
     if (!call_.caller.internal && method.options().GetExtension(v1::audited))
       deed_ = describe(method, *call_.request);
+    if (!deed_.empty() && !place.empty()) deed_.insert(0, fmt::format("on {}: ", place));
   }
   ~GuardedResponder() override {
     if (!finished_)
@@ -124,23 +125,27 @@ Registration Dispatcher::serve(const Method& method, Handler handler) {
 }
 
 void Dispatcher::call(const Method& method, Call call) {
-  call.responder = std::make_shared<GuardedResponder>(*this, method, call);
+  call_at({}, method, call, [&](const Call& allowed) {
+    if (const auto handler = handler_of(method)) return (*handler)(allowed);
+    allowed.responder->finish(
+        failure(ErrorCode::unimplemented, "no plugin serves " + method.service()->name()));
+  });
+}
+
+void Dispatcher::call_at(std::string_view place, const Method& method, const Call& call,
+                         const Handler& carrier) {
+  const auto responder = std::make_shared<GuardedResponder>(*this, place, method, call);
   // A method without a role cannot be served.
   const auto least = std::max<int>(role_for(method), v1::ROLE_VIEWER);
   if (const auto allowed = require_role(call.caller, static_cast<Role>(least), method.name());
       !allowed)
-    return call.responder->finish(allowed);
-  const auto handler = handler_of(method);
-  if (!handler) {
-    return call.responder->finish(
-        failure(ErrorCode::unimplemented, "no plugin serves " + method.service()->name()));
-  }
+    return responder->finish(allowed);
   try {
-    (*handler)(call);
+    carrier({call.caller, call.request, responder});
   } catch (...) {
     const auto message = fmt::format("{} failed: {}", method.name(), describe_current_exception());
     publish(kernel_source, alarm_report("call", message));
-    call.responder->finish(failure(ErrorCode::internal, message));
+    responder->finish(failure(ErrorCode::internal, message));
   }
 }
 

@@ -37,6 +37,8 @@ class Dispatcher final : public Bus {
 
   Registration serve(const Method& method, Handler handler) override;
   void call(const Method& method, Call call) override;
+  void call_at(std::string_view place, const Method& method, const Call& call,
+               const Handler& carrier) override;
   std::vector<const Method*> served_methods() const override;
 
  private:

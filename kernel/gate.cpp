@@ -92,6 +92,10 @@ class GatedBus final : public Bus, private AlarmKeeper {
     call.responder = std::make_shared<GatedResponder>(gate_, std::move(call.responder));
     inner_.call(method, std::move(call));
   }
+  void call_at(std::string_view place, const Method& method, const Call& call,
+               const Handler& carrier) override {
+    inner_.call_at(place, method, call, carrier);
+  }
   Registration keep_alarms(AlarmKeeper& keeper) override {
     keeper_ = &keeper;
     return inner_.keep_alarms(*this);

@@ -141,7 +141,8 @@ class SiteChanger::Job {
     for (const auto& name : tag_names_) {
       const auto id = tags.find(name);
       const auto* const owner = id ? parts_.plugins.owner_of(*id) : nullptr;
-      if (owner != nullptr && owner->kind == PluginKind::door)
+      // The trial has loaded the other doors.
+      if (owner != nullptr && owner->kind == PluginKind::door && owner->standard)
         change_.obstacles.push_back(
             fmt::format("an attached plugin has the tag {}", in_quotes(name)));
     }

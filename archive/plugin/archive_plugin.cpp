@@ -1,6 +1,7 @@
 #include <fmt/core.h>
 
 #include "backup_service.h"
+#include "export_service.h"
 #include "history_service.h"
 #include "polygate/export.h"
 #include "polygate/text.h"
@@ -25,6 +26,7 @@ class ArchivePlugin : public Plugin {
             [this](std::string_view tag, const Reading& sample) { recorder_->record(tag, sample); },
             [this](WallTime time) { recorder_->record_break(time); }});
     service_ = serve_history(host, *recorder_, config_);
+    exports_ = serve_exports(host.bus(), *recorder_);
     backups_ = std::make_unique<BackupService>(host, *recorder_);
     host.at_stage(Stage::loaded, [this, &host] { warn_of_unmatched_patterns(host); });
   }
@@ -52,6 +54,7 @@ class ArchivePlugin : public Plugin {
   std::unique_ptr<Recorder> recorder_;
   std::unique_ptr<Sampler> sampler_;
   std::unique_ptr<Pinned> service_;
+  std::vector<Registration> exports_;
   std::unique_ptr<BackupService> backups_;
 };
 

@@ -17,38 +17,7 @@ using StatusCall = ServerCall<v1::GetHistoryStatusRequest, v1::GetHistoryStatusR
 using ListCall = ServerCall<v1::ListEventsRequest, v1::ListEventsResponse>;
 using SyncCall = ServerCall<v1::SyncHistoryRequest, v1::SyncHistoryResponse>;
 
-v1::ReadHistoryResponse response_of(const SamplePage& page, std::string_view tag) {
-  v1::ReadHistoryResponse response;
-  for (const auto& sample : page.samples) *response.add_samples() = to_message(sample);
-  if (page.next) response.set_next_page_token(page_token(*page.next, tag));
-  for (const auto time : page.breaks) *response.add_breaks() = to_message(time);
-  return response;
-}
-
-void fill_message(const Aggregate& interval, v1::Aggregate& message) {
-  if (std::isnan(interval.first)) return;
-  message.set_count(interval.count);
-  message.set_min(interval.least);
-  message.set_max(interval.most);
-  message.set_first(interval.first);
-  message.set_last(interval.last);
-  if (interval.seconds > 0) message.set_mean(interval.mean());
-  *message.mutable_covered() = to_message(Duration(std::llround(interval.seconds * 1e6)));
-}
-
-v1::AggregateHistoryResponse response_of(std::span<const Aggregate> intervals,
-                                         std::span<const WallTime> edges) {
-  v1::AggregateHistoryResponse response;
-  for (std::size_t index = 0; index < intervals.size(); ++index) {
-    auto& message = *response.add_intervals();
-    *message.mutable_start() = to_message(edges[index]);
-    fill_message(intervals[index], message);
-  }
-  *response.mutable_end() = to_message(edges.back());
-  return response;
-}
-
-v1::ListEventsResponse response_of(const EventPage& page, const std::string& identity) {
+v1::ListEventsResponse list_of_events(const EventPage& page, const std::string& identity) {
   v1::ListEventsResponse response;
   response.set_archive_id(identity);
   for (const auto& event : page.events) fill_message(event, *response.add_events());
@@ -161,7 +130,7 @@ class HistoryService : public Pinned {
       if (call.cancelled()) return;
       const auto page = store.list(query);
       if (!page) return call.finish(failure(page.error()));
-      call.reply(response_of(*page, store.identity()));
+      call.reply(list_of_events(*page, store.identity()));
     });
   }
 

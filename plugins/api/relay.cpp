@@ -2,9 +2,12 @@
 
 #include <grpcpp/impl/codegen/proto_utils.h>
 #include <grpcpp/support/method_handler.h>
+#include <grpcpp/support/proto_buffer_reader.h>
 
 #include "mailbox.h"
+#include "polygate/calls.h"
 #include "polygate/v1/access.pb.h"
+#include "polygate/v1/fleet.pb.h"
 #include "request_shape.h"
 
 namespace polygate::api {
@@ -24,6 +27,36 @@ bool write(const Message& response, Stream& stream) {
   grpc::ByteBuffer bytes;
   bool owned = false;
   return Codec::Serialize(response, &bytes, &owned).ok() && stream.Write(bytes);
+}
+
+/// Takes a response out of the envelope in which it has come from another gateway.
+template <class Stream>
+bool write_relayed(const Message& envelope, Stream& stream) {
+  const grpc::Slice bytes(static_cast<const v1::CallGatewayResponse&>(envelope).response());
+  return stream.Write(grpc::ByteBuffer(&bytes, 1));
+}
+
+Status check_shape(grpc::ByteBuffer request, const google::protobuf::Descriptor& type) {
+  grpc::ProtoBufferReader reader(&request);
+  return doors::check_shape(reader, type);
+}
+
+/// The gateway that the call is for, if that is another one.
+std::optional<std::string> destination_of(const grpc::ServerContext& context) {
+  const auto found = context.client_metadata().find("polygate-via");
+  if (found == context.client_metadata().end()) return std::nullopt;
+  return std::string(found->second.begin(), found->second.end());
+}
+
+void call_via(Bus& bus, const std::string& gateway, const Bus::Method& method, Call call) {
+  const auto envelope = std::make_shared<v1::CallGatewayRequest>();
+  envelope->set_gateway(gateway);
+  envelope->set_method(method.full_name());
+  envelope->set_request(call.request->SerializeAsString());
+  // The request holds its share of the room for large ones, so it lives as long as its envelope.
+  call.request = MessagePtr(envelope.get(), [envelope, request = call.request](const Message*) {});
+  bus.call(method_for(*envelope->GetDescriptor(), *v1::CallGatewayResponse::descriptor()),
+           std::move(call));
 }
 
 }  // namespace
@@ -66,15 +99,22 @@ Status Relay::handle(const Bus::Method& method, grpc::ServerContext& context, St
   if (auto valid = check_again(*caller, context, method); !valid) return valid;
   const auto mailbox = std::make_shared<Mailbox>();
   const Registration cancel_on_leaving([&] { mailbox->cancel(); });
-  bus_.call(method, {*caller, std::move(*request), mailbox});
+  const auto gateway = destination_of(context);
+  Call call{*caller, std::move(*request), mailbox};
+  gateway ? call_via(bus_, *gateway, method, std::move(call)) : bus_.call(method, std::move(call));
+  return respond(*caller, method, context, stream, *mailbox);
+}
 
+Status Relay::respond(const Caller& caller, const Bus::Method& method, grpc::ServerContext& context,
+                      Stream& stream, Mailbox& mailbox) {
+  const auto send = destination_of(context) ? write_relayed<Stream> : write<Stream>;
   while (!context.IsCancelled() && !(closing_ && method.server_streaming())) {
-    const auto delivery = mailbox->take();
-    if (auto valid = method.server_streaming() ? check_again(*caller, context, method) : Status();
+    const auto delivery = mailbox.take();
+    if (auto valid = method.server_streaming() ? check_again(caller, context, method) : Status();
         !valid)
       return valid;
     for (const auto& response : delivery.responses) {
-      if (!write(*response, stream)) return failure(ErrorCode::cancelled, "the caller has gone");
+      if (!send(*response, stream)) return failure(ErrorCode::cancelled, "the caller has gone");
     }
     if (!delivery.status) continue;
     if (method.options().GetExtension(v1::role) >= v1::ROLE_ENGINEER &&

@@ -10,6 +10,7 @@
 #include <string>
 
 #include "guard.h"
+#include "mailbox.h"
 #include "seats.h"
 
 namespace polygate::api {
@@ -18,6 +19,7 @@ namespace polygate::api {
 /// the way that generated code would do it, so a new method needs no code here.
 ///
 /// Each call has a thread of gRPC's, which does the serializing and the waiting on the socket.
+/// A call with the metadata `polygate-via` goes to that gateway, by way of the collector.
 class Relay : public Pinned {
  public:
   /// `after_change` runs when a method that may have loaded or unloaded a plugin has ended.
@@ -36,6 +38,8 @@ class Relay : public Pinned {
   };
 
   Status handle(const Bus::Method& method, grpc::ServerContext& context, Stream& stream);
+  Status respond(const Caller& caller, const Bus::Method& method, grpc::ServerContext& context,
+                 Stream& stream, Mailbox& mailbox);
   Result<MessagePtr> read_request(const Bus::Method& method, Stream& stream, bool is_allowed);
   Status check_again(const Caller& caller, const grpc::ServerContext& context,
                      const Bus::Method& method) const;

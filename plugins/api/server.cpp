@@ -17,6 +17,7 @@
 #include <set>
 
 #include "polygate/text.h"
+#include "polygate/v1/access.pb.h"
 #include "relay.h"
 
 namespace polygate::api {
@@ -98,7 +99,8 @@ Services served_on(const Bus& bus) {
   return services;
 }
 
-// gRPC takes no service once it runs, and a reload may bring the plugin of any of ours.
+// gRPC takes no service once it runs, and a reload may bring the plugin of any of ours. One
+// without roles is not for the bus.
 Services all_services(const Bus& bus) {
   using google::protobuf::DescriptorPool;
   auto services = served_on(bus);
@@ -107,7 +109,10 @@ Services all_services(const Bus& bus) {
   for (const auto& name : names) {
     if (!name.starts_with("polygate/")) continue;
     const auto& file = *DescriptorPool::generated_pool()->FindFileByName(name);
-    for (int index = 0; index < file.service_count(); ++index) services.insert(file.service(index));
+    for (int index = 0; index < file.service_count(); ++index) {
+      const auto* const service = file.service(index);
+      if (service->method(0)->options().HasExtension(v1::role)) services.insert(service);
+    }
   }
   return services;
 }

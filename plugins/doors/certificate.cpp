@@ -65,9 +65,7 @@ auto parse(const std::string& pem) {
 
 }  // namespace
 
-Status ensure_identity(const Identity& identity, const std::string& owner,
-                       const std::vector<std::string>& names) {
-  if (std::error_code ignored; exists(identity.certificate, ignored)) return {};
+Result<KeyPair> make_key_pair(const std::string& owner, const std::vector<std::string>& names) {
   const auto key = own(EVP_PKEY_Q_keygen(nullptr, nullptr, "EC", "P-256"), EVP_PKEY_free);
   const auto certificate = key ? certify(key.get(), owner, names) : "";
   const auto secret = written_by([&](BIO* out) {
@@ -76,8 +74,16 @@ Status ensure_identity(const Identity& identity, const std::string& owner,
   });
   if (certificate.empty() || secret.empty())
     return failure(ErrorCode::internal, "OpenSSL cannot make a certificate");
-  if (auto stored = write_whole_file(identity.key, secret, 0600); !stored) return stored;
-  return write_whole_file(identity.certificate, certificate, 0644);
+  return KeyPair{certificate, secret};
+}
+
+Status ensure_identity(const Identity& identity, const std::string& owner,
+                       const std::vector<std::string>& names) {
+  if (std::error_code ignored; exists(identity.certificate, ignored)) return {};
+  const auto made = make_key_pair(owner, names);
+  if (!made) return failure(made.error());
+  if (auto stored = write_whole_file(identity.key, made->key, 0600); !stored) return stored;
+  return write_whole_file(identity.certificate, made->certificate, 0644);
 }
 
 bool belong_together(const std::string& certificate, const std::string& key) {

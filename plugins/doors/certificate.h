@@ -18,8 +18,15 @@ struct Identity {
   std::filesystem::path key;
 };
 
-/// Makes a key and a self-signed certificate, unless the certificate exists. `names` are host names
-/// or addresses.
+/// PEM texts.
+struct KeyPair {
+  std::string certificate;
+  std::string key;
+};
+
+/// A key and a self-signed certificate. `names` are host names or addresses.
+Result<KeyPair> make_key_pair(const std::string& owner, const std::vector<std::string>& names);
+/// Makes and stores them, unless the certificate exists.
 Status ensure_identity(const Identity& identity, const std::string& owner,
                        const std::vector<std::string>& names);
 

@@ -43,10 +43,16 @@ std::filesystem::path read_path(const Settings& settings, std::string_view key, 
   return path;
 }
 
-TlsSettings read_tls_settings(const Settings& settings, const Host& host) {
-  const auto address = settings.text("listen");
+std::string read_address(const Settings& settings, std::string_view key) {
+  const auto address = settings.text(key);
   if (address && !is_host_and_port(*address))
-    settings.error("listen", "'listen' must be a host and a port, such as \"127.0.0.1:50051\"");
+    settings.error(key,
+                   fmt::format("'{}' must be a host and a port, such as \"127.0.0.1:50051\"", key));
+  return address.value_or("");
+}
+
+TlsSettings read_tls_settings(const Settings& settings, const Host& host) {
+  const auto address = read_address(settings, "listen");
   if (settings.has("certificate") || settings.has("key")) {
     Identity identity{read_path(settings, "certificate", host), read_path(settings, "key", host)};
     // `check` may run as a user who cannot read the key.
@@ -55,10 +61,10 @@ TlsSettings read_tls_settings(const Settings& settings, const Host& host) {
     if (certificate && key && !belong_together(*certificate, *key))
       settings.error("key",
                      "the certificate or its key is not valid PEM, or the key does not match");
-    return {address.value_or(""), std::move(identity)};
+    return {address, std::move(identity)};
   }
   const auto folder = host.data_folder() / "tls";
-  return {address.value_or(""), {folder / "gateway.pem", folder / "gateway.key"}, true};
+  return {address, {folder / "gateway.pem", folder / "gateway.key"}, true};
 }
 
 Status prepare(const TlsSettings& settings, Host& host) {

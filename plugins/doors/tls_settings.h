@@ -16,6 +16,8 @@ struct TlsSettings {
   std::string host() const;
 };
 
+/// HOST:PORT. Empty if the key is absent.
+std::string read_address(const Settings& settings, std::string_view key);
 TlsSettings read_tls_settings(const Settings& settings, const Host& host);
 /// A file of the site that the key names, which must exist.
 std::filesystem::path read_path(const Settings& settings, std::string_view key, const Host& host);

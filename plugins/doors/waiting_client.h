@@ -24,7 +24,7 @@ struct WaitingClient {
       std::optional<Status> status;
     };
     const auto outcome = std::make_shared<Outcome>();
-    polygate::call<Response>(
+    const auto responder = polygate::call<Response>(
         bus, caller, std::move(request),
         [outcome](const Response& response) { outcome->response = response; },
         [outcome](const Status& status) {
@@ -34,6 +34,7 @@ struct WaitingClient {
         });
     std::unique_lock lock(outcome->mutex);
     outcome->ended.wait_for(lock, stop, patience, [&] { return outcome->status.has_value(); });
+    responder->cancel();
     const auto status =
         outcome->status.value_or(failure(ErrorCode::unavailable, "the gateway does not answer"));
     if (!status) return failure(status.error());

@@ -50,7 +50,7 @@ TEST(Backup, DamageAnywhereIsFoundBeforeARestore) {
     must(store->add(Event()));
     const auto copy = store.path().concat(".copy");
     ASSERT_TRUE(must(store->copy_to(copy)));
-    Database(copy, std::array<std::string_view, 2>()).execute(sql);
+    Database(copy, std::array<std::string_view, 3>()).execute(sql);
     EXPECT_FALSE(prepare_backup(copy));
   }
 }

@@ -1,4 +1,4 @@
-#include "plugin/event_messages.h"
+#include "event_messages.h"
 
 #include <google/protobuf/text_format.h>
 #include <gtest/gtest.h>

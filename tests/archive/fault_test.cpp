@@ -107,7 +107,7 @@ TEST(Fault, AWriteThatFailsChangesNothingAndCanBeRepeated) {
 
 TEST(Fault, ALaterFormatIsRefused) {
   TestStore store;
-  store.sql("PRAGMA user_version = 3");
+  store.sql("PRAGMA user_version = 4");
   EXPECT_EQ(Store::open(store.path()).error().code, ErrorCode::failed_precondition);
   EXPECT_FALSE(exists(store.path().concat(".damaged-1")));
 }

@@ -31,6 +31,18 @@ constexpr std::array<std::string_view, 1> format_1 = {R"sql(
     x'016200010169010501720200000000000004400173030178017404d00f');
 )sql"};
 
+constexpr std::array<std::string_view, 2> format_2 = {format_1[0], R"sql(
+  ALTER TABLE archive ADD COLUMN alive INTEGER;
+  ALTER TABLE journal ADD COLUMN alive INTEGER;
+  ALTER TABLE chunks ADD COLUMN next_event INTEGER NOT NULL DEFAULT 0;
+  CREATE INDEX chunks_by_age ON chunks (data_id);
+  CREATE TABLE breaks (time INTEGER PRIMARY KEY);
+  CREATE TABLE marks (uptime INTEGER PRIMARY KEY, next_chunk INTEGER, next_event INTEGER);
+
+  UPDATE archive SET alive = 30;
+  INSERT INTO breaks VALUES (20), (10);
+)sql"};
+
 void write_format_1(const std::filesystem::path& path) {
   // One sample each, at 1 to 4 microseconds.
   const auto the_bool = "\x01\x00\x01\x02\x00\x02"s;
@@ -73,6 +85,20 @@ TEST(Format, OneIsReadAsDocumented) {
     fields += fmt::format("{}={} ", name, format_value(value));
   }
   EXPECT_EQ(fields, "b=true i=-3 r=2.5 s=x t=1970-01-01T00:00:00.001Z ");
+}
+
+TEST(Format, TwoIsReadAndExportedWhole) {
+  const testing::TemporaryFolder folder;
+  const auto path = folder.path() / "history.db";
+  write_format_1(path);
+  EXPECT_EQ(Database(path, format_2).number("PRAGMA user_version"), 2);
+  const auto store = must(Store::open(path));
+
+  EXPECT_EQ(must(store->read("a", {})).samples.size(), 4);
+  const auto found = must(store->export_records({.lane = Lane::history, .tags = {"*"}}));
+  EXPECT_EQ(found.breaks, (std::vector{time_at(10), time_at(20), time_at(30)}));
+  EXPECT_EQ(found.next.samples, std::vector<std::int64_t>{4});
+  EXPECT_EQ(found.events.at(0).report.text, "daily");
 }
 
 }  // namespace

@@ -51,7 +51,7 @@ class TestStore {
 
   /// Runs SQL through a connection of its own, and returns the first number that it gives.
   std::int64_t sql(std::string_view text) const {
-    Database database(path(), std::array<std::string_view, 2>());
+    Database database(path(), std::array<std::string_view, 3>());
     auto statement = database.prepare(text);
     return statement.next() ? statement.integer(0) : 0;
   }

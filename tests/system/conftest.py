@@ -9,9 +9,11 @@ from pathlib import Path
 import grpc
 import pytest
 
-pytest.register_assert_rewrite("harness", "scripted_modbus", "terminals", "bacnet_peer", "cellular")
+pytest.register_assert_rewrite("harness", "scripted_modbus", "terminals", "bacnet_peer", "cellular",
+                               "fleet", "link_peer")
 
 from cellular import SerialCell  # noqa: E402
+from fleet import Fleet, Postgres  # noqa: E402
 from harness import ROOT, Gateway  # noqa: E402
 
 
@@ -35,6 +37,22 @@ def gateway(folder):
 def cell(folder):
     """A modem on a pseudo-terminal."""
     made = SerialCell(folder / "modem")
+    yield made
+    made.close()
+
+
+@pytest.fixture(scope="session")
+def postgres():
+    made = Postgres()
+    yield made
+    made.close()
+
+
+@pytest.fixture
+def fleet(request, folder):
+    """On SQLite, unless the test has the parameter "postgres" for it."""
+    on_postgres = getattr(request, "param", None) == "postgres"
+    made = Fleet(folder, request.getfixturevalue("postgres") if on_postgres else None)
     yield made
     made.close()
 

@@ -15,10 +15,15 @@ PASSWORD = "zehn Zeichen lang ü"
 # They only read, or carry data for a call that is audited.
 UNAUDITED = ("Get", "List", "Watch", "Read", "Describe", "Inspect", "Aggregate", "Authenticate",
              "BackUp", "Sync", "Upload", "UpdateTags", "AnswerWrite", "PublishEvent", "ReceiveSms",
-             "SimulateSms", "Summarize")
+             "SimulateSms", "Summarize", "Search", "CallGateway", "Export", "WriteBookmark")
 REFUSALS = (Code.UNAUTHENTICATED, Code.PERMISSION_DENIED, Code.UNIMPLEMENTED)
-# The first is served only in a simulation. The second judges the empty credentials in its request.
-OWN_REFUSALS = {"SimulateSms": Code.UNIMPLEMENTED, "Authenticate": Code.UNAUTHENTICATED}
+OWN_REFUSALS = {
+    # It is served only in a simulation.
+    "SimulateSms": Code.UNIMPLEMENTED,
+    # These judge the empty credentials, and the empty method, in their requests.
+    "Authenticate": Code.UNAUTHENTICATED, "CallGateway": Code.UNIMPLEMENTED,
+    # They are the uplink's own.
+    **dict.fromkeys(("ExportRecords", "ReadBookmark", "WriteBookmark"), Code.PERMISSION_DENIED)}
 ROLES = ["viewer", "operator", "engineer", "admin"]
 
 
@@ -84,6 +89,8 @@ def test_no_method_answers_without_credentials_or_below_its_role(gateway, proto)
         sms = {{ modem = "{gateway.data}/none" }}
         serial = {{}}
         trends = {{}}
+        uplink = {{ centre = "127.0.0.1:{free_port()}" }}
+        collector = {{ listen = "127.0.0.1:{free_port()}" }}
         hmi = {{ listen = "127.0.0.1:{free_port()}" }}
         bacnet = {{ device = 1, listen = "127.0.0.1:{free_port()}" }}""")
     tokens = [door.add(role, role) for role in ROLES]
@@ -95,6 +102,9 @@ def test_no_method_answers_without_credentials_or_below_its_role(gateway, proto)
     with door.channel() as channel:
         for method in methods:
             path = f"/{method.containing_service.full_name}/{method.name}"
+            if method.containing_service.name == "LinkService":
+                assert outcome(channel, path, bearer(tokens[-1])) == Code.UNIMPLEMENTED
+                continue
             options = method.GetOptions().Extensions
             least, by_password = options[proto.access.role], options[proto.access.takes_password]
             assert least != proto.access.ROLE_UNSPECIFIED, path

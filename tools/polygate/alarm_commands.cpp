@@ -3,55 +3,11 @@
 #include <algorithm>
 
 #include "alarm_calls.h"
+#include "alarm_view.h"
 #include "client.h"
 
 namespace polygate::cli {
 namespace {
-
-std::string priority_of(const v1::Alarm& alarm) {
-  const auto& name = v1::AlarmPriority_Name(alarm.priority());
-  return name.empty() ? "unknown" : lower_case(name.substr(name.rfind('_') + 1));
-}
-
-Json to_json(const v1::Alarm& alarm) {
-  const auto time_if = [](bool is_set, const auto& time) {
-    return is_set ? Json(from_message(time)) : Json::null();
-  };
-  return Json::object(
-      {{"id", alarm.id()},
-       {"source", alarm.source()},
-       {"tag", alarm.tag()},
-       {"text", alarm.text()},
-       {"priority", priority_of(alarm)},
-       {"state", state_of(alarm)},
-       {"active", alarm.active()},
-       {"count", alarm.count()},
-       {"raised", time_if(alarm.has_raised(), alarm.raised())},
-       {"user", alarm.user()},
-       {"comment", alarm.comment()},
-       {"shelved_until", time_if(alarm.has_shelved_until(), alarm.shelved_until())}});
-}
-
-std::string describe_state(const v1::Alarm& alarm) {
-  std::string text(state_of(alarm));
-  if (alarm.has_shelved_until())
-    text += " until " + to_the_second(from_message(alarm.shelved_until()));
-  if (alarm.active() && alarm.state() >= v1::ALARM_STATE_SHELVED) text += ", active";
-  return text;
-}
-
-std::vector<std::string> row_of(const v1::Alarm& alarm) {
-  auto text = alarm.text();
-  if (!alarm.user().empty())
-    text += fmt::format(" ({}{}{})", alarm.user(), alarm.comment().empty() ? "" : ": ",
-                        alarm.comment());
-  return {alarm.id(),
-          priority_of(alarm),
-          describe_state(alarm),
-          alarm.has_raised() ? to_the_second(from_message(alarm.raised())) : "-",
-          std::to_string(alarm.count()),
-          text};
-}
 
 // What needs an operator comes first, then by priority, then the newest.
 auto urgency_of(const v1::Alarm& alarm) {
@@ -69,10 +25,9 @@ Exit list_alarms(const Remote& remote, const std::string& pattern, bool with_nor
   std::ranges::stable_sort(*alarms, std::greater(), urgency_of);
 
   std::vector<Json> items;
-  std::vector<std::vector<std::string>> rows = {
-      {"ALARM", "PRIORITY", "STATE", "RAISED", "COUNT", "TEXT"}};
+  std::vector<std::vector<std::string>> rows = {alarm_headings()};
   for (const auto& alarm : *alarms) {
-    items.push_back(to_json(alarm));
+    items.push_back(Json::object(members_of(alarm)));
     rows.push_back(row_of(alarm));
   }
   remote.format == Format::json ? print_line(Json::array(items)) : print_table(rows);
@@ -91,7 +46,7 @@ Exit order_alarm(const Remote& remote, const AlarmOrder& order) {
   }
   const auto alarm = send_order(client, order);
   if (!alarm) return fail(alarm.error());
-  as_json ? print_line(to_json(*alarm))
+  as_json ? print_line(Json::object(members_of(*alarm)))
           : print_line(printable(fmt::format("{} is {}", alarm->id(), describe_state(*alarm))));
   return Exit::done;
 }

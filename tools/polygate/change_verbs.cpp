@@ -1,15 +1,10 @@
-#include "changes.h"
-#include "command_line.h"
+#include "change_options.h"
 #include "site_path.h"
 
 namespace polygate::cli {
 namespace {
 
-std::string check_assignment(const std::string& text) {
-  const auto equals = text.find('=');
-  return equals == std::string::npos || equals == 0 ? in_quotes(text) + " needs a name and an ="
-                                                    : "";
-}
+constexpr const char* program_group = "For a program";
 
 class ChangeVerbs : public Pinned {
  public:
@@ -38,8 +33,6 @@ class ChangeVerbs : public Pinned {
   }
 
  private:
-  static constexpr const char* program_group = "For a program";
-
   CLI::App& add_program_verb(const std::string& name, const std::string& help,
                              std::function<Exit()> action) {
     auto& verb = line_.add_remote_verb(name, help, std::move(action));
@@ -62,32 +55,15 @@ class ChangeVerbs : public Pinned {
     auto& verb = *deploy_verb_;
     verb.add_option("FILE", deploy_.file, "A program, or a site's folder")->required();
     add_flags(verb, true);
-    verb.option_defaults()->group(program_group);
-    verb.add_option("--name", deploy_.name,
-                    "The program's name (the file's, without its extension)");
-    verb.add_option("--dialect", deploy_.dialect, "For a file whose extension does not tell");
-    add_parsed(verb, "--period", deploy_.period, parse_duration, "DURATION", "Time between scans");
-    add_repeated(verb, "--bind", deploy_.bindings, "POINT=TAG",
-                 "Give a point its tag; POINT= unbinds it")
-        ->check(check_assignment);
-    add_repeated(verb, "--option", deploy_.options, "KEY=VALUE",
-                 "The dialect's settings; they replace all earlier ones")
-        ->check(check_assignment);
-    add_repeated(verb, "--include", deploy_.includes, "FILE",
-                 "Send it too, if it does not lie where the program looks for it");
-    verb.add_flag_function(
-        "--resume,!--no-resume", [this](std::int64_t count) { deploy_.resume = count > 0; },
-        "Whether it goes on where it was after a restart of the gateway");
+    add_program_options(verb, deploy_);
     verb.add_option("--replaces", deploy_.replaces, "Only if this version is still running")
         ->type_name("VERSION");
   }
 
   Exit deploy_either() const {
     if (!is_site(deploy_.file)) return deploy(remote_, deploy_, flags_);
-    for (const auto* option : deploy_verb_->parse_order()) {
-      if (option->get_group() == program_group)
-        return fail(option->get_name() + " is for a program, and this is a site", Exit::usage);
-    }
+    if (const auto fits = check_for_a_site(*deploy_verb_); !fits)
+      return fail(fits.error().message, Exit::usage);
     return deploy_site(remote_, deploy_.file, flags_);
   }
 
@@ -102,6 +78,32 @@ class ChangeVerbs : public Pinned {
 };
 
 }  // namespace
+
+void add_program_options(CLI::App& verb, DeployOptions& options) {
+  verb.option_defaults()->group(program_group);
+  verb.add_option("--name", options.name, "The program's name (the file's, without its extension)");
+  verb.add_option("--dialect", options.dialect, "For a file whose extension does not tell");
+  add_parsed(verb, "--period", options.period, parse_duration, "DURATION", "Time between scans");
+  add_repeated(verb, "--bind", options.bindings, "POINT=TAG",
+               "Give a point its tag; POINT= unbinds it")
+      ->check(check_assignment);
+  add_repeated(verb, "--option", options.options, "KEY=VALUE",
+               "The dialect's settings; they replace all earlier ones")
+      ->check(check_assignment);
+  add_repeated(verb, "--include", options.includes, "FILE",
+               "Send it too, if it does not lie where the program looks for it");
+  verb.add_flag_function(
+      "--resume,!--no-resume", [&options](std::int64_t count) { options.resume = count > 0; },
+      "Whether it goes on where it was after a restart of the gateway");
+}
+
+Status check_for_a_site(const CLI::App& verb) {
+  for (const auto* option : verb.parse_order()) {
+    if (option->get_group() == program_group)
+      return invalid(option->get_name() + " is for a program, and this is a site");
+  }
+  return {};
+}
 
 std::unique_ptr<Pinned> add_change_verbs(CommandLine& line) {
   return std::make_unique<ChangeVerbs>(line);

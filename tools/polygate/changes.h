@@ -5,6 +5,11 @@
 
 // Deploying, rolling back and comparing programs and sites.
 
+namespace polygate::v1 {
+class DeployProgramRequest;
+class DeploySiteRequest;
+}  // namespace polygate::v1
+
 namespace polygate::cli {
 
 struct ChangeFlags {
@@ -26,6 +31,12 @@ struct DeployOptions {
   std::optional<bool> resume;
   std::optional<std::uint64_t> replaces;
 };
+
+/// A point that is bound twice is ALREADY_EXISTS.
+Status fill_request(v1::DeployProgramRequest& request, const DeployOptions& options,
+                    const ChangeFlags& flags);
+Status fill_request(v1::DeploySiteRequest& request, const std::filesystem::path& site,
+                    const ChangeFlags& flags);
 
 Exit deploy(const Remote& remote, const DeployOptions& options, const ChangeFlags& flags);
 /// To the one before if `version` is 0.

@@ -81,6 +81,9 @@ std::string explain(const grpc::Status& status, const Remote& remote) {
   if (status.error_code() == grpc::StatusCode::UNIMPLEMENTED && message.empty()) {
     return "this gateway has no plugin for that command";
   }
+  if (message == "no plugin serves FleetService" || message == "no plugin serves RolloutService")
+    return "this gateway is no centre: its site has no [collector]";
+  if (message == "no plugin serves UplinkService") return "this gateway's site has no [uplink]";
   if (status.error_code() == grpc::StatusCode::UNAUTHENTICATED && !remote.profile.empty() &&
       remote.authorization.empty())
     return fmt::format("{}; see `polygate login {}`", message, remote.profile);
@@ -111,12 +114,13 @@ Status Client::exchange(const Message& request, Message& response,
   if (!remote_.authorization.empty() || !remote_.token.empty())
     context.AddMetadata("authorization", remote_.authorization.empty() ? "Bearer " + remote_.token
                                                                        : remote_.authorization);
+  if (!remote_.via.empty()) context.AddMetadata("polygate-via", remote_.via);
   const std::stop_callback cancel(stop, [&context] { context.TryCancel(); });
   std::optional<Progress> progress;
   if (!method.server_streaming()) {
     const std::chrono::seconds upload(request.ByteSizeLong() / slow_link_bytes);
     context.set_deadline(std::chrono::system_clock::now() + remote_.timeout + upload);
-    progress.emplace("waiting for " + remote_.address);
+    progress.emplace("waiting for " + (remote_.via.empty() ? remote_.address : remote_.via));
   }
 
   const std::unique_ptr<grpc::ClientReader<Message>> reader(

@@ -7,6 +7,20 @@
 #include "services.h"
 
 namespace polygate::cli {
+namespace {
+
+/// gRPC's metadata can take it.
+bool is_plain_word(const std::string& text) {
+  return std::all_of(text.begin(), text.end(), [](char one) { return one > ' ' && one <= '~'; });
+}
+
+}  // namespace
+
+std::string check_assignment(const std::string& text) {
+  const auto equals = text.find('=');
+  return equals == std::string::npos || equals == 0 ? in_quotes(text) + " needs a name and an ="
+                                                    : "";
+}
 
 CommandLine::CommandLine() {
   app_.set_version_flag("--version", "polygate " + std::string(product_version()));
@@ -41,6 +55,12 @@ void CommandLine::add_common_options(CLI::App& verb, bool remote) {
   verb.add_option("--gateway", remote_.address,
                   "unix:PATH, HOST:PORT or a profile; or set POLYGATE_GATEWAY")
       ->type_name("ADDRESS");
+  verb.add_option("--via", remote_.via, "That is the centre; go on to this gateway of its fleet")
+      ->type_name("NAME")
+      ->check([](const std::string& name) {
+        return name.empty() || !is_plain_word(name) ? in_quotes(name) + " is no gateway's name"
+                                                    : "";
+      });
   verb.add_option("--ca", remote_.ca, "Who signed the gateway's certificate; or POLYGATE_CA")
       ->type_name("FILE");
   verb.add_option("--cert", remote_.certificate, "Your certificate; or POLYGATE_CERT")
@@ -93,9 +113,7 @@ Status CommandLine::complete_remote() {
         "POLYGATE_GATEWAY" +
         (applied ? "" : "; " + applied.error().message));
   }
-  if (!std::all_of(remote_.token.begin(), remote_.token.end(),
-                   [](char one) { return one > ' ' && one <= '~'; }))
-    return invalid("the token has characters that no token has");
+  if (!is_plain_word(remote_.token)) return invalid("the token has characters that no token has");
   for (const auto* text : texts_) {
     if (!is_utf8(*text)) return invalid("names and values must be valid UTF-8");
   }

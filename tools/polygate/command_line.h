@@ -61,6 +61,9 @@ inline CLI::Option* add_repeated(CLI::App& verb, const std::string& name,
   return verb.add_option(name, values, help)->type_name(type)->allow_extra_args(false);
 }
 
+/// A check for an option of the form NAME=VALUE.
+std::string check_assignment(const std::string& text);
+
 // Each adds a group of verbs, and its result holds their options.
 std::unique_ptr<Pinned> add_change_verbs(CommandLine& line);
 std::unique_ptr<Pinned> add_debug_verbs(CommandLine& line);
@@ -71,5 +74,7 @@ std::unique_ptr<Pinned> add_completion(CommandLine& line);
 /// History, events, alarms and trends.
 std::unique_ptr<Pinned> add_record_verbs(CommandLine& line);
 std::unique_ptr<Pinned> add_sms_verbs(CommandLine& line);
+std::unique_ptr<Pinned> add_fleet_verbs(CommandLine& line);
+std::unique_ptr<Pinned> add_rollout_verbs(CommandLine& line);
 
 }  // namespace polygate::cli

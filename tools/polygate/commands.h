@@ -51,6 +51,8 @@ Exit serve(const ServeOptions& options);
 /// How to reach a running gateway, and how to print what it says.
 struct Remote {
   std::string address;
+  /// If that is a centre, the gateway of its fleet that is meant.
+  std::string via;
   /// PEM files, for an address on TCP.
   std::string ca;
   std::string certificate;
@@ -96,6 +98,9 @@ struct HistoryOptions {
   bool gaps = false;
 };
 Exit history(const Remote& remote, const std::string& tag, const HistoryOptions& options);
+/// At the centre, of each of these gateways in turn.
+Exit fleet_history(const Remote& remote, const std::vector<std::string>& gateways,
+                   const std::string& tag, const HistoryOptions& options);
 Exit back_up(const Remote& remote, const std::filesystem::path& file, bool overwrite);
 Exit restore(const Remote& remote, const std::filesystem::path& file, bool salvage);
 

@@ -81,17 +81,24 @@ Exit report(const Remote& remote, const v1::DeployProgramResponse& outcome, bool
 
 }  // namespace
 
-Exit deploy(const Remote& remote, const DeployOptions& options, const ChangeFlags& flags) {
+Status fill_request(v1::DeployProgramRequest& request, const DeployOptions& options,
+                    const ChangeFlags& flags) {
   std::set<std::string> bound;
   for (const auto& binding : options.bindings) {
     const auto point = binding.substr(0, binding.find('='));
-    if (!bound.insert(point).second) return fail(in_quotes(point) + " is bound twice", Exit::usage);
+    if (!bound.insert(point).second)
+      return failure(ErrorCode::already_exists, in_quotes(point) + " is bound twice");
   }
-  v1::DeployProgramRequest request;
-  if (const auto read = define(*request.mutable_program(), options); !read)
-    return fail(read.error());
   set_flags(request, flags);
   if (options.replaces) request.set_replaces(*options.replaces);
+  return define(*request.mutable_program(), options);
+}
+
+Exit deploy(const Remote& remote, const DeployOptions& options, const ChangeFlags& flags) {
+  v1::DeployProgramRequest request;
+  if (const auto filled = fill_request(request, options, flags); !filled)
+    return fail(filled.error().message,
+                filled.error().code == ErrorCode::already_exists ? Exit::usage : Exit::failed);
   const auto response = Client(remote).call<v1::DeployProgramResponse>(request);
   return response ? report(remote, *response, flags.dry_run) : fail(response.error());
 }

@@ -2,10 +2,23 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
+
 #include "polygate/messages.h"
 #include "polygate/text.h"
 
 namespace polygate::cli {
+
+v1::EventFilter filter_of(const std::vector<std::string>& kinds, const std::string& source) {
+  v1::EventFilter filter;
+  filter.set_source(source);
+  for (const auto& kind : kinds) {
+    const auto index = std::find(event_kind_names.begin(), event_kind_names.end(), kind) -
+                       event_kind_names.begin();
+    filter.add_kinds(to_message(static_cast<EventKind>(index)));
+  }
+  return filter;
+}
 
 EventView::EventView(const v1::Event& event)
     : sequence(event.sequence()),
@@ -25,13 +38,16 @@ std::string EventView::summary() const {
 
 std::string EventView::line() const { return format_time(time) + " " + summary(); }
 
-Json EventView::json() const {
+Json EventView::json(std::vector<Json::Member> members) const {
   std::vector<Json::Member> values;
   values.reserve(fields.size());
   for (const auto& [name, value] : fields) values.emplace_back(name, Json::of(value));
-  std::vector<Json::Member> members = {{"time", time},         {"kind", kind},
-                                       {"severity", severity}, {"source", source},
-                                       {"text", text},         {"fields", Json::object(values)}};
+  members.insert(members.end(), {{"time", time},
+                                 {"kind", kind},
+                                 {"severity", severity},
+                                 {"source", source},
+                                 {"text", text},
+                                 {"fields", Json::object(values)}});
   if (sequence != 0) members.emplace_back("sequence", sequence);
   return Json::object(members);
 }

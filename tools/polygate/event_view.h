@@ -6,7 +6,14 @@
 #include "polygate/bus.h"
 #include "polygate/json.h"
 
+namespace polygate::v1 {
+class EventFilter;
+}
+
 namespace polygate::cli {
+
+/// `kinds` are among event_kind_names.
+v1::EventFilter filter_of(const std::vector<std::string>& kinds, const std::string& source);
 
 /// An event in plain types, for printing and matching.
 struct EventView {
@@ -16,7 +23,8 @@ struct EventView {
   std::string summary() const;
   /// The summary after the time.
   std::string line() const;
-  Json json() const;
+  /// `members` come first.
+  Json json(std::vector<Json::Member> members = {}) const;
 
   std::uint64_t sequence;
   WallTime time;

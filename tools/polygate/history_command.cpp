@@ -3,7 +3,7 @@
 #include "gateway_time.h"
 #include "plot.h"
 #include "polygate/text.h"
-#include "polygate/v1/history.pb.h"
+#include "polygate/v1/fleet.pb.h"
 #include "row_printer.h"
 
 namespace polygate::cli {
@@ -20,34 +20,65 @@ struct Query {
   TimeZone zone;
   /// With a start, and with an end if the user gave one.
   v1::ReadHistoryRequest request;
+  /// At the centre, the gateway whose turn it is.
+  std::string gateway;
+  /// Made with the first page, so that an error comes without a header.
+  std::optional<RowPrinter> printer;
+
+  template <class FleetRequest, class FleetResponse, class Response, class Request>
+  Result<Response> fetch(const Request& plain) const {
+    if (gateway.empty()) return client.call<Response>(plain);
+    FleetRequest wrapped;
+    wrapped.set_gateway(gateway);
+    *wrapped.mutable_request() = plain;
+    const auto response = client.call<FleetResponse>(wrapped);
+    if (!response) return failure(response.error());
+    return response->response();
+  }
+  auto read(const v1::ReadHistoryRequest& plain) const {
+    return fetch<v1::ReadFleetHistoryRequest, v1::ReadFleetHistoryResponse,
+                 v1::ReadHistoryResponse>(plain);
+  }
+  auto read(const v1::AggregateHistoryRequest& plain) const {
+    return fetch<v1::AggregateFleetHistoryRequest, v1::AggregateFleetHistoryResponse,
+                 v1::AggregateHistoryResponse>(plain);
+  }
+
+  void begin_table(std::vector<std::string> columns) {
+    if (!gateway.empty()) columns.insert(columns.begin(), "gateway");
+    if (!printer) printer.emplace(format, zone, headings(format, std::move(columns)));
+  }
+  void print(WallTime time, std::vector<RowPrinter::Cell> cells) {
+    if (!gateway.empty()) cells.insert(cells.begin(), RowPrinter::word(gateway));
+    if (printer) printer->print(time, cells);
+  }
 };
 
-void print_page(RowPrinter& printer, const v1::ReadHistoryResponse& page, bool with_gaps) {
+void print_page(Query& query, const v1::ReadHistoryResponse& page, bool with_gaps) {
   auto next_break = with_gaps ? page.breaks().begin() : page.breaks().end();
   const auto print_breaks_before = [&](WallTime time) {
     for (; next_break != page.breaks().end() && from_message(*next_break) < time; ++next_break)
-      printer.print(from_message(*next_break), {{}, RowPrinter::word("gap")});
+      query.print(from_message(*next_break), {{}, RowPrinter::word("gap")});
   };
   for (const auto& message : page.samples()) {
     const auto sample = from_message(message);
     print_breaks_before(sample.time);
-    printer.print(sample.time, {{sample.value}, RowPrinter::word(name_of(sample.quality))});
+    query.print(sample.time, {{sample.value}, RowPrinter::word(name_of(sample.quality))});
   }
   print_breaks_before(WallTime::max());
 }
 
-Status print_samples(const Query& query, bool with_gaps) {
+Status print_samples(Query& query, bool with_gaps) {
   auto request = query.request;
-  auto page = query.client.call<v1::ReadHistoryResponse>(request);
+  auto page = query.read(request);
   if (!page) return failure(page.error());
-  RowPrinter printer(query.format, query.zone, headings(query.format, {"value", "quality"}));
-  for (; page; page = query.client.call<v1::ReadHistoryResponse>(request)) {
-    print_page(printer, *page, with_gaps);
+  query.begin_table({"value", "quality"});
+  for (; page; page = query.read(request)) {
+    print_page(query, *page, with_gaps);
     if (page->next_page_token().empty()) break;
     request.set_page_token(page->next_page_token());
   }
   if (!page) return failure(page.error());
-  printer.end();
   return {};
 }
 
@@ -96,26 +127,24 @@ std::vector<RowPrinter::Cell> cells_of(const v1::Aggregate& interval, Format for
           {std::chrono::duration<double>(from_message(interval.covered())).count()}};
 }
 
-Status print_aggregates(const Query& query, v1::AggregateHistoryRequest request) {
-  auto page = query.client.call<v1::AggregateHistoryResponse>(request);
+Status print_aggregates(Query& query, v1::AggregateHistoryRequest request) {
+  auto page = query.read(request);
   if (!page) return failure(page.error());
-  RowPrinter printer(
-      query.format, query.zone,
-      headings(query.format, {"min", "max", "mean", "first", "last", "count", "seconds"}));
-  for (; page; page = query.client.call<v1::AggregateHistoryResponse>(request)) {
+  query.begin_table({"min", "max", "mean", "first", "last", "count", "seconds"});
+  for (; page; page = query.read(request)) {
     for (const auto& interval : page->intervals())
-      printer.print(from_message(interval.start()), cells_of(interval, query.format));
+      query.print(from_message(interval.start()), cells_of(interval, query.format));
     if (from_message(page->end()) >= from_message(request.end())) break;
     *request.mutable_start() = page->end();
   }
   if (!page) return failure(page.error());
-  printer.end();
   return {};
 }
 
 Status print_plot(const Query& query, const v1::AggregateHistoryRequest& request) {
-  const auto page = query.client.call<v1::AggregateHistoryResponse>(request);
+  const auto page = query.read(request);
   if (!page) return failure(page.error());
+  if (!query.gateway.empty()) print_line(printable(query.gateway));
   std::vector<std::optional<Extent>> columns;
   bool has_any = false;
   for (const auto& interval : page->intervals()) {
@@ -136,8 +165,16 @@ Status print_plot(const Query& query, const v1::AggregateHistoryRequest& request
   return {};
 }
 
-Status print_history(const Client& client, Format format, const std::string& tag,
-                     const HistoryOptions& options) {
+Status print_one(Query& query, const HistoryOptions& options) {
+  if (!options.every && options.points == 0 && !options.plot)
+    return print_samples(query, options.gaps);
+  const auto aggregates = aggregate_request(query, options);
+  if (!aggregates) return failure(aggregates.error());
+  return options.plot ? print_plot(query, *aggregates) : print_aggregates(query, *aggregates);
+}
+
+Status print_history(const Client& client, Format format, const std::vector<std::string>& gateways,
+                     const std::string& tag, const HistoryOptions& options) {
   const auto zone = resolve_zone(client, options.timezone);
   if (!zone) return failure(zone.error());
   Query query{client, format, *zone};
@@ -150,17 +187,28 @@ Status print_history(const Client& client, Format format, const std::string& tag
     *request.mutable_start() = to_message(*end - 1h);
   }
 
-  if (!options.every && options.points == 0 && !options.plot)
-    return print_samples(query, options.gaps);
-  const auto aggregates = aggregate_request(query, options);
-  if (!aggregates) return failure(aggregates.error());
-  return options.plot ? print_plot(query, *aggregates) : print_aggregates(query, *aggregates);
+  // All gateways get the same intervals.
+  if (gateways.size() > 1 && !request.has_end()) {
+    if (auto set = set_period(request, client, {.to = "0s"}); !set) return set;
+  }
+
+  for (const auto& gateway : gateways) {
+    query.gateway = gateway;
+    if (auto printed = print_one(query, options); !printed) return printed;
+  }
+  if (query.printer) query.printer->end();
+  return {};
 }
 
 }  // namespace
 
 Exit history(const Remote& remote, const std::string& tag, const HistoryOptions& options) {
-  const auto printed = print_history(Client(remote), remote.format, tag, options);
+  return fleet_history(remote, {""}, tag, options);
+}
+
+Exit fleet_history(const Remote& remote, const std::vector<std::string>& gateways,
+                   const std::string& tag, const HistoryOptions& options) {
+  const auto printed = print_history(Client(remote), remote.format, gateways, tag, options);
   return printed ? Exit::done : fail(printed.error());
 }
 

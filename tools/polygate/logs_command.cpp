@@ -1,7 +1,5 @@
 #include <fmt/core.h>
 
-#include <algorithm>
-
 #include "client.h"
 #include "event_view.h"
 #include "gateway_time.h"
@@ -11,17 +9,6 @@
 
 namespace polygate::cli {
 namespace {
-
-v1::EventFilter filter_of(const LogsOptions& options) {
-  v1::EventFilter filter;
-  filter.set_source(options.source);
-  for (const auto& kind : options.kinds) {
-    const auto index = std::find(event_kind_names.begin(), event_kind_names.end(), kind) -
-                       event_kind_names.begin();
-    filter.add_kinds(to_message(static_cast<EventKind>(index)));
-  }
-  return filter;
-}
 
 /// Hands over the events after the request's sequence number, and moves that number past them.
 Status read_on(const Client& client, v1::ListEventsRequest& request,
@@ -48,7 +35,7 @@ Status read_on(const Client& client, v1::ListEventsRequest& request,
 Exit logs(const Remote& remote, const LogsOptions& options) {
   const Client client(remote);
   v1::ListEventsRequest request;
-  *request.mutable_filter() = filter_of(options);
+  *request.mutable_filter() = filter_of(options.kinds, options.source);
   if (const auto set = set_period(request, client, options.period); !set) return fail(set.error());
   if (options.lines || !request.has_start()) {
     request.set_latest(true);

@@ -135,8 +135,9 @@ Exit run(int count, const char* const* arguments) {
     CommandLine line;
     const Verbs verbs(line);
     std::vector<std::unique_ptr<Pinned>> more_verbs;
-    for (const auto add : {add_change_verbs, add_debug_verbs, add_force_verbs, add_record_verbs,
-                           add_sms_verbs, add_login_verbs, add_user_verbs, add_completion})
+    for (const auto add :
+         {add_change_verbs, add_debug_verbs, add_force_verbs, add_record_verbs, add_sms_verbs,
+          add_fleet_verbs, add_rollout_verbs, add_login_verbs, add_user_verbs, add_completion})
       more_verbs.push_back(add(line));
     const Exit status = line.run(count, arguments);
     if (std::fflush(stdout) != 0 || std::ferror(stdout) != 0)

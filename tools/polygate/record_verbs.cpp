@@ -1,21 +1,7 @@
-#include "command_line.h"
-#include "polygate/events.h"
-#include "polygate/text.h"
+#include "record_options.h"
 
 namespace polygate::cli {
 namespace {
-
-Result<std::string> parse_bound(const std::string& text) {
-  if (parse_duration(text) || parse_time(text)) return text;
-  return invalid(in_quotes(text) +
-                 " is neither a time, such as 2026-01-05T08:00:00Z, nor a duration, such as 2h");
-}
-
-Result<std::string> parse_zone(const std::string& name) {
-  const auto zone = TimeZone::named(name);
-  if (zone || name == "site") return name;
-  return failure(zone.error());
-}
 
 class RecordVerbs : public Pinned {
  public:
@@ -31,24 +17,12 @@ class RecordVerbs : public Pinned {
   }
 
  private:
-  static void add_period(CLI::App& verb, Period& period) {
-    add_parsed(verb, "--from", period.from, parse_bound, "TIME",
-               "A time, or a duration before now");
-    add_parsed(verb, "--to", period.to, parse_bound, "TIME", "A time, or a duration before now");
-  }
-
   /// A verb that prints rows of values.
   CLI::App& add_table_verb(const std::string& name, const std::string& help,
                            std::function<Exit()> action) {
-    auto& verb = line_.add_remote_verb(name, help, [this, action = std::move(action)] {
-      if (remote_.format == Format::json && (csv_ || history_.plot))
-        return fail(csv_ ? "choose --csv or --json" : "choose --plot or --json", Exit::usage);
-      if (csv_) remote_.format = Format::csv;
-      return action();
-    });
-    verb.add_flag("--csv", csv_, "Print CSV");
-    add_parsed(verb, "--timezone", history_.timezone, parse_zone, "ZONE",
-               "Show times in this zone, or in the gateway's with 'site' (UTC)");
+    auto& verb =
+        line_.add_remote_verb(name, help, as_table(remote_, csv_, history_, std::move(action)));
+    add_table_options(verb, csv_, history_);
     return verb;
   }
 
@@ -56,31 +30,18 @@ class RecordVerbs : public Pinned {
     auto& verb = add_table_verb("history", "Print a tag's samples, by default of the last hour",
                                 [this] { return history(remote_, name_, history_); });
     verb.add_option("TAG", name_)->required();
-    add_period(verb, history_.period);
-    add_parsed(verb, "--every", history_.every, parse_duration, "DURATION",
-               "Print min, max, mean, first, last and count for each such interval");
-    verb.add_option("--points", history_.points, "The same for so many equal intervals")
-        ->check(CLI::Range(1, 10'000))
-        ->excludes("--every");
-    verb.add_flag("--plot", history_.plot, "Draw them; --points gives the width")
-        ->excludes("--csv", "--every");
-    verb.add_flag("--gaps", history_.gaps, "Among samples, also print where recording broke off")
-        ->excludes("--every", "--points", "--plot");
+    add_history_options(verb, history_);
   }
 
   void add_event_options(CLI::App& verb) {
-    add_period(verb, logs_.period);
-    verb.add_option("--source", logs_.source, "Only from this program, plugin or user");
-    verb.add_option("-n,--lines", logs_.lines, "Only the last so many")->check(CLI::Range(1, 1000));
+    cli::add_event_options(verb, logs_);
     verb.add_flag("-f,--follow", logs_.follow, "Go on printing new events")->excludes("--to");
   }
 
   void add_logs() {
     auto& verb = line_.add_remote_verb("logs", "Print events, by default the last 100",
                                        [this] { return logs(remote_, logs_); });
-    add_repeated(verb, "--kind", logs_.kinds, "KIND", "Only events of this kind")
-        ->check(CLI::IsMember(
-            std::vector<std::string>(event_kind_names.begin(), event_kind_names.end())));
+    add_kind_option(verb, logs_);
     add_event_options(verb);
   }
 

@@ -1,5 +1,6 @@
 #include <fmt/core.h>
 #include <malloc.h>
+#include <openssl/crypto.h>
 #include <poll.h>
 #include <unistd.h>
 
@@ -117,6 +118,8 @@ Exit serve(const ServeOptions& options) {
   const auto signals = block_stop_signals();
   // Left to itself, glibc raises this after one large request, and then keeps such memory for good.
   mallopt(M_MMAP_THRESHOLD, 1 << 20);
+  // gRPC's threads may still be closing connections when the process exits.
+  OPENSSL_init_crypto(OPENSSL_INIT_NO_ATEXIT, nullptr);
   const PluginCatalog catalog(PluginCatalog::standard_folders());
   if (std::error_code error; !std::filesystem::exists(options.site, error))
     return fail("there is no site " + options.site);

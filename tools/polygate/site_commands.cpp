@@ -73,8 +73,7 @@ void print_change(const v1::SiteChange& change) {
 }
 
 template <class Response, class Request>
-Exit change_site(const Remote& remote, Request& request, const ChangeFlags& flags) {
-  set_flags(*request.mutable_options(), flags);
+Exit change_site(const Remote& remote, const Request& request) {
   const auto response = Client(remote).call<Response>(request);
   if (!response) return fail(response.error());
   const v1::SiteChange& change = response->change();
@@ -96,21 +95,28 @@ Exit change_site(const Remote& remote, Request& request, const ChangeFlags& flag
 
 }  // namespace
 
-Exit deploy_site(const Remote& remote, const fs::path& site, const ChangeFlags& flags) {
+Status fill_request(v1::DeploySiteRequest& request, const fs::path& site,
+                    const ChangeFlags& flags) {
   const auto file = is_directory(site) ? site / site_file_name : site;
   if (file.filename() != site_file_name || !exists(file))
-    return fail(
+    return invalid(
         fmt::format("{} is no site: a site is a folder with {}", site.string(), site_file_name));
   const auto folder = absolute(file).lexically_normal().parent_path();
-  if (exists(folder / "state.db")) return fail(folder.string() + " is a data folder as well");
+  if (exists(folder / "state.db")) return invalid(folder.string() + " is a data folder as well");
+  set_flags(*request.mutable_options(), flags);
+  return add_files(request, folder);
+}
+
+Exit deploy_site(const Remote& remote, const fs::path& site, const ChangeFlags& flags) {
   v1::DeploySiteRequest request;
-  if (const auto read = add_files(request, folder); !read) return fail(read.error());
-  return change_site<v1::DeploySiteResponse>(remote, request, flags);
+  if (const auto filled = fill_request(request, site, flags); !filled) return fail(filled.error());
+  return change_site<v1::DeploySiteResponse>(remote, request);
 }
 
 Exit reload_site(const Remote& remote, const ChangeFlags& flags) {
   v1::ReloadSiteRequest request;
-  return change_site<v1::ReloadSiteResponse>(remote, request, flags);
+  set_flags(*request.mutable_options(), flags);
+  return change_site<v1::ReloadSiteResponse>(remote, request);
 }
 
 }  // namespace polygate::cli

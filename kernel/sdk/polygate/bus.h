@@ -97,6 +97,13 @@ class Bus : public Pinned {
                            Duration /*patience*/) {}
   /// For one plugin. End the registration only when no other thread publishes.
   virtual Registration keep_alarms(AlarmKeeper& /*keeper*/) { return {}; }
+
+  /// Like call(), for a method that is served at another place, to which `carrier` takes the call.
+  /// The audit record names that place.
+  virtual void call_at(std::string_view /*place*/, const Method& /*method*/, const Call& call,
+                       const Handler& /*carrier*/) {
+    call.responder->finish(failure(ErrorCode::unimplemented, "this bus reaches no other place"));
+  }
 };
 
 }  // namespace polygate

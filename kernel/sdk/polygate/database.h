@@ -63,15 +63,16 @@ class Statement {
   /// Text or a blob, valid until the statement moves.
   std::string_view bytes(int column) const;
 
- private:
-  friend class Database;
-  explicit Statement(sqlite3_stmt* handle);
-
+  /// For what with() cannot take: one parameter, counted from 1.
   void bind(int position, std::int64_t number);
   /// Nothing and NaN become NULL.
   void bind(int position, std::optional<double> real);
   void bind(int position, std::string_view text);
   void bind(int position, Blob blob);
+
+ private:
+  friend class Database;
+  explicit Statement(sqlite3_stmt* handle);
 
   std::unique_ptr<sqlite3_stmt, int (*)(sqlite3_stmt*)> handle_;
 };

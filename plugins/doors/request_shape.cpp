@@ -1,16 +1,14 @@
 #include "request_shape.h"
 
 #include <fmt/core.h>
+#include <google/protobuf/io/zero_copy_stream_impl_lite.h>
+#include <google/protobuf/message.h>
 #include <google/protobuf/wire_format_lite.h>
-#include <grpcpp/support/proto_buffer_reader.h>
 
-namespace polygate::api {
+namespace polygate::doors {
 namespace {
 
 using Wire = google::protobuf::internal::WireFormatLite;
-
-// A site of 10,000 files has 40,000.
-constexpr int most_fields = 50'000;
 
 /// False if the message is malformed, or has used up the room.
 bool walk(google::protobuf::io::CodedInputStream& in, const google::protobuf::Descriptor& type,
@@ -36,9 +34,9 @@ bool walk(google::protobuf::io::CodedInputStream& in, const google::protobuf::De
 
 }  // namespace
 
-Status check_shape(grpc::ByteBuffer request, const google::protobuf::Descriptor& type) {
-  grpc::ProtoBufferReader reader(&request);
-  google::protobuf::io::CodedInputStream in(&reader);
+Status check_shape(google::protobuf::io::ZeroCopyInputStream& request,
+                   const google::protobuf::Descriptor& type, int most_fields) {
+  google::protobuf::io::CodedInputStream in(&request);
   int room = most_fields;
   if (walk(in, type, room)) return {};
   if (room >= 0) return invalid("the request is not a valid " + type.full_name());
@@ -46,4 +44,23 @@ Status check_shape(grpc::ByteBuffer request, const google::protobuf::Descriptor&
                  fmt::format("a request has at most {} fields", most_fields));
 }
 
-}  // namespace polygate::api
+Status parse_request(std::string_view bytes, google::protobuf::Message& request, int most_fields) {
+  const auto size = static_cast<int>(bytes.size());
+  google::protobuf::io::ArrayInputStream stream(bytes.data(), size);
+  if (auto fits = check_shape(stream, *request.GetDescriptor(), most_fields); !fits) return fits;
+  if (!request.ParseFromArray(bytes.data(), size))
+    return invalid("the request is not a valid " + request.GetTypeName());
+  request.DiscardUnknownFields();
+  return {};
+}
+
+Result<MessagePtr> parse_request(std::string_view bytes, const Bus::Method& method) {
+  const std::shared_ptr<google::protobuf::Message> request(
+      google::protobuf::MessageFactory::generated_factory()
+          ->GetPrototype(method.input_type())
+          ->New());
+  if (const auto parsed = parse_request(bytes, *request); !parsed) return failure(parsed.error());
+  return MessagePtr(request);
+}
+
+}  // namespace polygate::doors

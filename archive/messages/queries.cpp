@@ -35,11 +35,6 @@ Result<Period> period_of(const Request& request) {
                              format_time(period.end)));
 }
 
-Result<std::size_t> size_of_page(std::string_view field, std::size_t asked, std::size_t most) {
-  if (asked > most) return invalid(fmt::format("{} is {}, but at most {}", field, asked, most));
-  return asked == 0 ? most : asked;
-}
-
 // Whatever is wrong with a token, making it again from what was read gives another.
 Result<Position> read_page_token(std::string_view token, std::string_view tag) {
   std::int64_t micros = 0;
@@ -73,7 +68,23 @@ WallTime same_time_of_day(WallTime time, WallTime start, const TimeZone& zone) {
   return late + zone.offset(late) == local ? late : early;
 }
 
+void fill_message(const Aggregate& interval, v1::Aggregate& message) {
+  if (std::isnan(interval.first)) return;
+  message.set_count(interval.count);
+  message.set_min(interval.least);
+  message.set_max(interval.most);
+  message.set_first(interval.first);
+  message.set_last(interval.last);
+  if (interval.seconds > 0) message.set_mean(interval.mean());
+  *message.mutable_covered() = to_message(Duration(std::llround(interval.seconds * 1e6)));
+}
+
 }  // namespace
+
+Result<std::size_t> size_of_page(std::string_view field, std::size_t asked, std::size_t most) {
+  if (asked > most) return invalid(fmt::format("{} is {}, but at most {}", field, asked, most));
+  return asked == 0 ? most : asked;
+}
 
 std::string page_token(Position position, std::string_view tag) {
   return fmt::format("{}:{}:{}", micros_of(position.time), position.sequence, tag);
@@ -135,6 +146,26 @@ Result<AggregateQuery> query_of(const v1::AggregateHistoryRequest& request, Wall
     if (shifted > query.edges.back()) query.edges.push_back(shifted);
   }
   return query;
+}
+
+v1::ReadHistoryResponse response_of(const SamplePage& page, std::string_view tag) {
+  v1::ReadHistoryResponse response;
+  for (const auto& sample : page.samples) *response.add_samples() = to_message(sample);
+  if (page.next) response.set_next_page_token(page_token(*page.next, tag));
+  for (const auto time : page.breaks) *response.add_breaks() = to_message(time);
+  return response;
+}
+
+v1::AggregateHistoryResponse response_of(std::span<const Aggregate> intervals,
+                                         std::span<const WallTime> edges) {
+  v1::AggregateHistoryResponse response;
+  for (std::size_t index = 0; index < intervals.size(); ++index) {
+    auto& message = *response.add_intervals();
+    *message.mutable_start() = to_message(edges[index]);
+    fill_message(intervals[index], message);
+  }
+  *response.mutable_end() = to_message(edges.back());
+  return response;
 }
 
 }  // namespace polygate::archive
