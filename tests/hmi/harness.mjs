@@ -90,6 +90,24 @@ export class Gateway {
     return gateway.#begin();
   }
 
+  /** The example centre, and three of its wells in `wells`. */
+  static async ofTheFleet() {
+    const address = `127.0.0.1:${await freePort()}`;
+    const read = (file) =>
+      readFileSync(join(root, "examples/fleet", file), "utf8").replace("127.0.0.1:15030", address);
+    const centre = await Gateway.of(read("centre/polygate.toml").replace(/listen = .*:15031"/, ""));
+    centre.wells = {};
+    for (const name of ["east", "north", "south"]) {
+      const well = await Gateway.of(read("well/polygate.toml"), {
+        "pump.grd": read("well/pump.grd"),
+      });
+      well.run("enrol", centre.json("fleet", "invite", name, "--label", `side=${name}`).token);
+      centre.wells[name] = well;
+      centre.#stops.push(() => well.close());
+    }
+    return centre;
+  }
+
   async #begin() {
     await this.start();
     for (const role of ["viewer", "operator", "engineer", "admin"])
@@ -213,6 +231,27 @@ export async function signIn(browser, port, role, path = "", viewport = desktop)
   return page;
 }
 
+/** That each of the pages fits the window, and that axe finds no barrier. */
+export async function checkAccessibility(page, pages) {
+  await page.evaluate(readFileSync(peers.resolve("axe-core/axe.min.js"), "utf8"));
+  for (const [path, words] of Object.values(pages)) {
+    await page.goto(`#/${path}`);
+    await page.locator("main").getByText(words).first().waitFor({ state: "attached" });
+    assert.equal(
+      await page.evaluate("document.documentElement.scrollWidth"),
+      page.viewportSize().width,
+      path,
+    );
+    const { violations } = await page.evaluate(
+      'axe.run({ runOnly: ["wcag2a", "wcag2aa", "wcag21aa"] })',
+    );
+    assert.deepEqual(
+      violations.map(({ id, nodes }) => `${path}: ${id}: ${nodes[0].html}`),
+      [],
+    );
+  }
+}
+
 /** Each page of the example site, and words that it shows once it is complete. */
 export const examplePages = {
   overview: ["", "Messages waiting"],
@@ -234,4 +273,12 @@ export const examplePages = {
   inbox: ["sms/inbox", "Inbox"],
   users: ["users", "Sessions and tokens"],
   account: ["account", "a browser at"],
+};
+
+export const fleetPages = {
+  fleet: ["fleet", "3 of 3 online"],
+  "fleet-alarms": ["fleet/alarms", "nearly empty"],
+  "fleet-log": ["fleet/log", "started"],
+  "fleet-trends": ["fleet/trends?tag=tank.level&span=600", "Latest"],
+  "fleet-rollouts": ["fleet/rollouts?id=1", "Since"],
 };

@@ -1,9 +1,9 @@
 // An operator's work, on the example site.
 
 import assert from "node:assert/strict";
-import { readFileSync } from "node:fs";
 import { after, before, describe, test } from "node:test";
 import {
+  checkAccessibility,
   desktop,
   eventually,
   examplePages,
@@ -11,7 +11,6 @@ import {
   launch,
   openPage,
   password,
-  peers,
   phone,
   signIn,
 } from "./harness.mjs";
@@ -162,23 +161,7 @@ describe("the example site", () => {
   for (const [name, viewport] of Object.entries({ desktop, phone })) {
     test(`every page fits a ${name}, and axe finds no barrier`, async () => {
       const page = await open("admin", "", viewport);
-      await page.evaluate(readFileSync(peers.resolve("axe-core/axe.min.js"), "utf8"));
-      for (const [path, words] of Object.values(examplePages)) {
-        await page.goto(`#/${path}`);
-        await page.locator("main").getByText(words).first().waitFor({ state: "attached" });
-        assert.equal(
-          await page.evaluate("document.documentElement.scrollWidth"),
-          viewport.width,
-          path,
-        );
-        const { violations } = await page.evaluate(
-          'axe.run({ runOnly: ["wcag2a", "wcag2aa", "wcag21aa"] })',
-        );
-        assert.deepEqual(
-          violations.map(({ id, nodes }) => `${path}: ${id}: ${nodes[0].html}`),
-          [],
-        );
-      }
+      await checkAccessibility(page, examplePages);
       await page.done();
     });
   }

@@ -3,3 +3,6 @@ target_link_libraries(archive_bench PRIVATE polygate_archive)
 
 add_executable(modbus_bench modbus_bench.cpp)
 target_link_libraries(modbus_bench PRIVATE PkgConfig::libmodbus)
+
+add_executable(fleet_bench fleet_bench.cpp)
+target_link_libraries(fleet_bench PRIVATE polygate_uplink)

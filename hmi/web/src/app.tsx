@@ -1,5 +1,6 @@
 import type { JSX } from "preact";
 import { useEffect, useRef } from "preact/hooks";
+import { FleetPage } from "./fleet/page";
 import { timeText, timeZone } from "./format";
 import { useQuery } from "./link/query";
 import { may, type User, user } from "./link/session";
@@ -26,6 +27,7 @@ import { SiteContext, useSite } from "./site";
 
 const pages = new Map<string, (route: Route) => JSX.Element>([
   ["", OverviewPage],
+  ["fleet", FleetPage],
   ["screens", ScreenPage],
   ["programs", ProgramPage],
   ["alarms", AlarmsPage],
@@ -68,7 +70,7 @@ function Frame({ who }: { who: User }) {
           <a class="site" href="#/">
             {site.status?.name ?? "Polygate"}
           </a>
-          <Menu here={here} hasSms={!!site.status?.plugins?.some(({ name }) => name === "sms")} />
+          <Menu here={here} plugins={site.status?.plugins?.map(({ name }) => name) ?? []} />
           <a class="account" href="#/account">
             {who.name} <small>{who.role}</small>
           </a>
@@ -89,7 +91,7 @@ function Frame({ who }: { who: User }) {
   );
 }
 
-function Menu({ here, hasSms }: { here: Route; hasSms: boolean }) {
+function Menu({ here, plugins }: { here: Route; plugins: (string | undefined)[] }) {
   const screens = useQuery("listScreens", {}).data?.screens ?? [];
   const entry = (label: string, ...path: string[]) => (
     <a href={href(path)} aria-current={path.every((part, at) => part === here.path[at]) && "page"}>
@@ -99,12 +101,13 @@ function Menu({ here, hasSms }: { here: Route; hasSms: boolean }) {
   return (
     <nav aria-label="Pages">
       {entry("Overview", "")}
+      {plugins.includes("collector") && entry("Fleet", "fleet")}
       {screens.map(({ name = "" }) => entry(name, "screens", name))}
       {entry("Alarms", "alarms")}
       {entry("Trends", "trends")}
       {entry("Tags", "tags")}
       {entry("Events", "events")}
-      {hasSms && may("operator") && entry("SMS", "sms")}
+      {plugins.includes("sms") && may("operator") && entry("SMS", "sms")}
       {may("admin") && entry("Users", "users")}
     </nav>
   );

@@ -1,7 +1,7 @@
 import { exactText, wordOf } from "../format";
 import { call, CallError, Code } from "../link/socket";
 import { notify } from "../parts/notice";
-import { isoTime } from "./series";
+import { isoTime, type View } from "./series";
 
 const mostRows = 500_000;
 
@@ -12,26 +12,30 @@ function cell(text: string): string {
 }
 
 /** Saves the archive's own samples, and not the chart's means. Times are UTC. */
-export async function exportCsv(pens: string[], from: number, to: number): Promise<void> {
-  const rows = ["tag,time,value,quality"];
+export async function exportCsv({ pens, fleetTag }: View, from: number, to: number): Promise<void> {
+  const rows = [`${fleetTag ? "gateway" : "tag"},time,value,quality`];
   const lacking: string[] = [];
-  for (const tag of pens) {
+  for (const pen of pens) {
     let pageToken: string | undefined;
     do {
-      const page = await call("readHistory", {
-        tag,
+      const request = {
+        tag: fleetTag ?? pen,
         start: isoTime(from),
         end: isoTime(to),
         pageToken,
         pageSize: 2000,
-      }).catch((error: unknown) => {
+      };
+      const reading = fleetTag
+        ? call("readFleetHistory", { gateway: pen, request }).then(({ response }) => response)
+        : call("readHistory", request);
+      const page = await reading.catch((error: unknown) => {
         if (!(error instanceof CallError && error.code === Code.notFound)) throw error;
-        lacking.push(tag);
+        lacking.push(pen);
         return undefined;
       });
       for (const { time, value, quality } of page?.samples ?? []) {
         const text = value?.textValue === undefined ? exactText(value) : cell(value.textValue);
-        rows.push([cell(tag), time, text, wordOf(quality)].join(","));
+        rows.push([cell(pen), time, text, wordOf(quality)].join(","));
       }
       if (rows.length > mostRows)
         throw new Error("that is over 500,000 samples; zoom in, or use `polygate history`");

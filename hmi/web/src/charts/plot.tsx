@@ -7,7 +7,7 @@ import { follow, isFeeding } from "../link/tag_feed";
 import { Await } from "../parts/layout";
 import { Live } from "../parts/reading";
 import { Chart, strokeOf } from "./chart";
-import { loadSeries, type Pen, Recorder, type Series, type View } from "./series";
+import { loadSeries, type Pen, Recorder, type Series, stepFor, type View } from "./series";
 
 interface Props {
   view: View;
@@ -20,7 +20,9 @@ interface Props {
 /** A chart for each unit, one above the other. The line is the mean, and the shade its range. */
 export function Plot(props: Props): JSX.Element {
   const key = JSON.stringify(props.view);
-  const loaded = useLoad(key, () => loadSeries(props.view, now() / 1000));
+  const { fleetTag, end, span } = props.view;
+  const every = fleetTag && !end ? 1000 * Math.max(15, stepFor(span)) : undefined;
+  const loaded = useLoad(key, () => loadSeries(props.view, now() / 1000), { every });
   return (
     <div class="plot" style={{ minHeight: props.height }}>
       <Await loaded={loaded}>
@@ -31,7 +33,7 @@ export function Plot(props: Props): JSX.Element {
 }
 
 /** Draws, and goes on drawing a live view until the result is called. */
-function run(charts: Chart[], series: Series, { span, end }: View): () => void {
+function run(charts: Chart[], series: Series, { span, end, fleetTag }: View): () => void {
   const recorder = new Recorder(series, span);
   const draw = () => {
     const time = now() / 1000;
@@ -39,7 +41,7 @@ function run(charts: Chart[], series: Series, { span, end }: View): () => void {
       chart.draw(series.times, Math.min(end ?? time, time), (end ?? time) - span, end ?? time);
   };
   draw();
-  if (end !== undefined) return () => {};
+  if (end !== undefined || fleetTag) return () => {};
   const unfollow = series.pens.map(({ name }) =>
     follow(name, (tag) => recorder.take(name, tag, now() / 1000)),
   );
@@ -53,6 +55,10 @@ function run(charts: Chart[], series: Series, { span, end }: View): () => void {
     for (const end of unfollow) end();
   };
 }
+
+const Mean = ({ mean }: { mean?: number | null }) => (
+  <b>{mean == null ? "gap" : valueText({ realValue: mean })}</b>
+);
 
 function Charts({ series, view, height, onZoom, tools }: Props & { series: Series }) {
   const place = useRef<HTMLDivElement>(null);
@@ -86,7 +92,11 @@ function Charts({ series, view, height, onZoom, tools }: Props & { series: Serie
       <div ref={place} role="img" aria-label={`Trend of ${view.pens.join(", ")}`} />
       <ul class="legend">
         <li class="quiet">
-          {at === undefined ? "Now" : timeText(1000 * (series.times[at] ?? NaN))}
+          {at === undefined
+            ? view.fleetTag
+              ? "Latest"
+              : "Now"
+            : timeText(1000 * (series.times[at] ?? NaN))}
         </li>
         {series.pens.map((pen, index) => (
           <li key={pen.name}>
@@ -100,9 +110,13 @@ function Charts({ series, view, height, onZoom, tools }: Props & { series: Serie
             </svg>
             {pen.name}{" "}
             {at === undefined ? (
-              <Live name={pen.name} />
+              view.fleetTag ? (
+                <Mean mean={pen.mean.filter((mean) => mean !== null).at(-1)} />
+              ) : (
+                <Live name={pen.name} />
+              )
             ) : (
-              <b>{pen.mean[at] == null ? "gap" : valueText({ realValue: pen.mean[at] })}</b>
+              <Mean mean={pen.mean[at]} />
             )}
             {tools?.(pen.name)}
             {pen.lack && <small>No history: {pen.lack}</small>}

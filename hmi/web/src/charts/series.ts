@@ -10,6 +10,8 @@ export interface View {
   span: number;
   /** Seconds since 1970. Without it the view is live. */
   end?: number;
+  /** At the centre: the pens are gateways, and this is their tag. */
+  fleetTag?: string;
 }
 
 /** Null is a gap. */
@@ -40,12 +42,19 @@ export const isoTime = (seconds: number): string =>
 
 const finite = (number: unknown) => (typeof number === "number" ? number : null);
 
-async function loadPen(name: string, times: number[], step: number, end: number): Promise<Pen> {
-  const tag = await call("getTag", { name }).then(
-    (response) => response.tag,
-    () => undefined,
-  );
-  const scale = tag?.type === "VALUE_TYPE_BOOL" ? boolScale : (tag?.unit ?? "");
+async function scaleOf(name: string): Promise<string> {
+  const { tag } = await call("getTag", { name }).catch(() => ({ tag: undefined }));
+  return tag?.type === "VALUE_TYPE_BOOL" ? boolScale : (tag?.unit ?? "");
+}
+
+async function loadPen(
+  name: string,
+  fleetTag: string | undefined,
+  times: number[],
+  step: number,
+  end: number,
+): Promise<Pen> {
+  const scale = fleetTag ? "" : await scaleOf(name);
   const pen: Pen = {
     name,
     scale,
@@ -55,12 +64,14 @@ async function loadPen(name: string, times: number[], step: number, end: number)
   };
   try {
     const request = {
-      tag: name,
+      tag: fleetTag ?? name,
       start: isoTime(times[0] ?? 0),
       end: isoTime(end),
       interval: `${step}s`,
     };
-    const { intervals = [] } = await call("aggregateHistory", request);
+    const { intervals = [] } = fleetTag
+      ? ((await call("aggregateFleetHistory", { gateway: name, request })).response ?? {})
+      : await call("aggregateHistory", request);
     intervals.slice(0, times.length).forEach(({ mean, min, max, last, covered }, at) => {
       // However short a stretch of bad quality is, the line must not pass over it.
       const isWhole = secondsOf(covered) >= Math.min(step, end - (times[at] ?? 0)) - 0.002;
@@ -80,7 +91,10 @@ export function stepFor(span: number): number {
   return Math.ceil(span / points / grain) * grain;
 }
 
-export async function loadSeries({ pens, span, end }: View, now: number): Promise<Series> {
+export async function loadSeries(
+  { pens, span, end, fleetTag }: View,
+  now: number,
+): Promise<Series> {
   const step = stepFor(span);
   const last = Math.min(end ?? now, now);
   const first = Math.floor(((end ?? now) - span) / step) * step;
@@ -88,7 +102,10 @@ export async function loadSeries({ pens, span, end }: View, now: number): Promis
     { length: Math.max(0, Math.ceil((last - first) / step)) },
     (_, at) => first + at * step,
   );
-  return { times, pens: await Promise.all(pens.map((name) => loadPen(name, times, step, last))) };
+  return {
+    times,
+    pens: await Promise.all(pens.map((name) => loadPen(name, fleetTag, times, step, last))),
+  };
 }
 
 /** Carries a series on with live readings, in the same steps. */

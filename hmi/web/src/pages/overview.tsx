@@ -94,11 +94,7 @@ export function OverviewPage(): JSX.Element {
                 {has("sms") ? <Modem /> : <p class="quiet">The site has no modem.</p>}
               </Card>
               <Card title="Uplink">
-                {has("uplink") ? (
-                  <State owner="uplink" />
-                ) : (
-                  <p class="quiet">The site has no uplink.</p>
-                )}
+                {has("uplink") ? <Uplink /> : <p class="quiet">The site has no uplink.</p>}
               </Card>
               <Gateway status={site.status} history={history} />
             </>
@@ -175,6 +171,24 @@ function Modem() {
       <Fact name="Messages waiting">
         <Live name="sms/unsent" />
       </Fact>
+    </dl>
+  );
+}
+
+function Uplink() {
+  const [state, error] = [useTag("uplink/@state"), useTag("uplink/@error")].map(
+    (tag) => tag?.reading?.value?.textValue,
+  );
+  const bytes = useTag("uplink/bytes_used")?.reading?.value?.intValue;
+  return (
+    <dl>
+      <Fact name="State">
+        <State owner="uplink" /> {state !== "online" && <small>{error}</small>}
+      </Fact>
+      <Fact name="Records waiting">
+        <Live name="uplink/unsent" />
+      </Fact>
+      <Fact name="Used this month">{bytes && sizeText(Number(bytes))}</Fact>
     </dl>
   );
 }

@@ -1,42 +1,18 @@
 import type { JSX } from "preact";
 import { useState } from "preact/hooks";
-import { exportCsv } from "../charts/export";
-import { Plot } from "../charts/plot";
 import type { View } from "../charts/series";
-import { secondsOf, spanText, timeText } from "../format";
+import { mostPens, periodOf, TrendView } from "../charts/trend_view";
+import { secondsOf } from "../format";
 import { useQuery } from "../link/query";
-import { now } from "../link/socket";
-import { Action } from "../parts/action";
-import { Page, Tabs } from "../parts/layout";
+import { Page } from "../parts/layout";
 import { Search } from "../parts/search";
 import { href, type Route } from "../route";
 
-const mostPens = 8;
-const spans = [600, 3600, 8 * 3600, 86_400, 7 * 86_400, 30 * 86_400, 365 * 86_400];
-
-const clamp = (span: number) => Math.min(10 * 365 * 86_400, Math.max(10, Math.round(span)));
-const addressOf = ({ pens, span, end }: View) =>
-  href(["trends"], { pen: pens, span: clamp(span), end: end && Math.round(end) });
-const show = (view: View) => void (location.hash = addressOf(view));
-
-function viewOf(query: URLSearchParams): View {
-  const end = Number(query.get("end"));
-  return {
-    pens: [...new Set(query.getAll("pen"))].slice(0, mostPens),
-    span: clamp(Number(query.get("span")) || 3600),
-    end: end > 0 && end < 1e11 ? end : undefined,
-  };
-}
+const addressOf = ({ pens, span, end }: View) => href(["trends"], { pen: pens, span, end });
 
 export function TrendsPage({ query }: Route): JSX.Element {
-  const view = viewOf(query);
-  const { pens, span } = view;
-  const end = () => view.end ?? now() / 1000;
-  // A view that would reach into the future is a live one.
-  const move = (newSpan: number, newEnd: number) =>
-    show({ pens, span: newSpan, end: newEnd < now() / 1000 - 1 ? newEnd : undefined });
-  const zoom = (factor: number) =>
-    move(span * factor, view.end ? view.end + (span * (factor - 1)) / 2 : Infinity);
+  const pens = [...new Set(query.getAll("pen"))].slice(0, mostPens);
+  const view = { pens, ...periodOf(query) };
   const remove = (name: string) => (
     <a
       class="remove"
@@ -48,45 +24,7 @@ export function TrendsPage({ query }: Route): JSX.Element {
   );
   return (
     <Page title="Trends">
-      <Tabs
-        label="Length"
-        choices={spans.map((one) => ({
-          label: spanText(one),
-          href: addressOf({ ...view, span: one }),
-          isChosen: one === span,
-        }))}
-      />
-      {pens.length > 0 && (
-        <div class="card">
-          <div class="heading">
-            <p class="period">
-              {view.end
-                ? `${timeText(1000 * (view.end - span))} to ${timeText(1000 * view.end)}`
-                : `The last ${spanText(span)}, live`}
-            </p>
-            <div class="tools">
-              <button onClick={() => move(span, end() - span / 2)}>Earlier</button>
-              <button onClick={() => move(span, end() + span / 2)} disabled={!view.end}>
-                Later
-              </button>
-              <button onClick={() => zoom(0.5)}>Zoom in</button>
-              <button onClick={() => zoom(2)}>Zoom out</button>
-              <button onClick={() => show({ pens, span })} disabled={!view.end}>
-                Live
-              </button>
-              <Action needs="viewer" onClick={() => exportCsv(pens, end() - span, end())}>
-                Export CSV
-              </Action>
-            </div>
-          </div>
-          <Plot
-            view={view}
-            height={240}
-            tools={remove}
-            onZoom={(from, to) => show({ pens, span: to - from, end: to })}
-          />
-        </div>
-      )}
+      <TrendView view={view} addressOf={addressOf} tools={remove} />
       {pens.length < mostPens && <PenChooser view={view} />}
     </Page>
   );

@@ -105,6 +105,27 @@ function Actions({ alarm, place }: { alarm: Alarm; place: number }) {
   );
 }
 
+export function AlarmCells({ alarm }: { alarm: Alarm }): JSX.Element {
+  return (
+    <>
+      <td class="wide">
+        <div class="alarm">
+          <Priority alarm={alarm} />
+          <div>
+            <span class="text">{alarm.text}</span>
+            <small>
+              {alarm.id}
+              {Number(alarm.count) > 1 && ` · ${alarm.count} times`}
+            </small>
+          </div>
+        </div>
+      </td>
+      <td class="time">{timeText(alarm.raised)}</td>
+      <td>{stateText(alarm)}</td>
+    </>
+  );
+}
+
 export function AlarmList({
   alarms,
   more,
@@ -119,20 +140,7 @@ export function AlarmList({
       <Table columns={["Alarm", "Raised", "State", ""]} empty={empty}>
         {alarms.map((alarm, place) => (
           <tr key={alarm.id} class={needsAcknowledging(alarm) ? "unacknowledged" : ""}>
-            <td class="wide">
-              <div class="alarm">
-                <Priority alarm={alarm} />
-                <div>
-                  <span class="text">{alarm.text}</span>
-                  <small>
-                    {alarm.id}
-                    {Number(alarm.count) > 1 && ` · ${alarm.count} times`}
-                  </small>
-                </div>
-              </div>
-            </td>
-            <td class="time">{timeText(alarm.raised)}</td>
-            <td>{stateText(alarm)}</td>
+            <AlarmCells alarm={alarm} />
             <Actions alarm={alarm} place={place} />
           </tr>
         ))}

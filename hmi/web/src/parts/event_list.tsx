@@ -33,13 +33,13 @@ function follower(filter: Filter, end: string | undefined): () => Promise<Event[
   };
 }
 
-function Row({ event }: { event: Event }) {
+export function EventCells({ event }: { event: Event }): JSX.Element {
   const isRecord = event.kind === "EVENT_KIND_RECORD";
   const fields = isRecord
     ? event.fields?.map(({ name, value }) => `${name} = ${exactText(value)}`)
     : [];
   return (
-    <tr>
+    <>
       <td class="time">{timeText(event.time)}</td>
       <td class="tight">
         {event.severity === "SEVERITY_INFO" ? (
@@ -52,7 +52,7 @@ function Row({ event }: { event: Event }) {
       <td class="wide prose">
         {event.text} {isRecord && <small>{fields?.join(", ")}</small>}
       </td>
-    </tr>
+    </>
   );
 }
 
@@ -73,7 +73,9 @@ function Rows({
         <>
           <Table columns={["Time", "Kind", "Source", "Text"]} empty="There are no such events.">
             {events.map((event) => (
-              <Row key={event.sequence} event={event} />
+              <tr key={event.sequence}>
+                <EventCells event={event} />
+              </tr>
             ))}
           </Table>
           <div class="buttons">

@@ -78,6 +78,24 @@ export function Table({ columns, empty, children }: TableProps): JSX.Element {
   );
 }
 
+interface PagerProps {
+  /** Of the pages that have led here. */
+  tokens: string[];
+  setTokens: (tokens: string[]) => void;
+  next?: string;
+}
+
+export function Pager({ tokens, setTokens, next }: PagerProps): JSX.Element {
+  return (
+    <div class="buttons">
+      {tokens.length > 0 && (
+        <button onClick={() => setTokens(tokens.slice(0, -1))}>Previous</button>
+      )}
+      {next && <button onClick={() => setTokens([...tokens, next])}>Next</button>}
+    </div>
+  );
+}
+
 export function Fact({
   name,
   children,
