@@ -36,8 +36,10 @@ class Exporter {
     auto& next = found_.next;
     next.samples.resize(all_series.size());
     const auto chosen = choose(all_series);
-    count_events(alarm_kinds, next.alarms);
-    count_events(other_kinds, next.events);
+    found_.unsent += count_events(alarm_kinds, next.alarms, INT64_MAX) +
+                     count_events(other_kinds, next.events, INT64_MAX);
+    found_.events_until = count_events(alarm_kinds, next.alarms, query_.until.alarms) +
+                          count_events(other_kinds, next.events, query_.until.events);
     found_.deleted_events = database_.number("SELECT deleted_events FROM bookmark");
     if (query_.lane == Lane::alarms) take_events(events, alarm_kinds, next.alarms);
     if (query_.lane == Lane::history) {
@@ -57,31 +59,40 @@ class Exporter {
     for (std::size_t count = 0; count < all_series.size(); ++count) {
       const auto& series = all_series[(query_.turn + count) % all_series.size()];
       const auto is_named = [&](const auto& pattern) { return matches(pattern, series.name()); };
-      if (next_of(series) >= series.packed() || std::ranges::none_of(query_.tags, is_named))
-        continue;
-      skip_deleted(series);
+      if (next_of(series) >= series.packed()) continue;
+      // Also for a tag that is not chosen, so that choosing it later does not look like a loss.
+      const auto deleted = skip_deleted(series);
+      if (std::ranges::none_of(query_.tags, is_named)) continue;
+      found_.deleted_samples += deleted;
+      if (next_of(series) >= series.packed()) continue;
       found_.unsent += series.packed() - next_of(series);
       chosen.push_back(&series);
     }
     return chosen;
   }
 
-  void skip_deleted(const Series& series) {
+  /// Returns how many there are.
+  std::int64_t skip_deleted(const Series& series) {
     auto& next = next_of(series);
-    if (next >= series.compacted() || !oldest_.with(series.id(), series.compacted()).next()) return;
+    if (next >= series.compacted() || !oldest_.with(series.id(), series.compacted()).next())
+      return 0;
     const auto deleted = std::max<std::int64_t>(checked_sequence(oldest_.integer(0)) - next, 0);
     oldest_.reset();
-    found_.deleted_samples += deleted;
     next += deleted;
+    return deleted;
   }
 
-  void count_events(std::span<const EventKind> kinds, std::int64_t after) {
-    auto count = database_.prepare(
-        "SELECT count(*) FROM events INDEXED BY events_by_kind WHERE kind = ? AND sequence > ?");
+  std::int64_t count_events(std::span<const EventKind> kinds, std::int64_t after,
+                            std::int64_t last) {
+    if (last <= after) return 0;
+    auto rows = database_.prepare(
+        "SELECT count(*) FROM events INDEXED BY events_by_kind "
+        "WHERE kind = ? AND sequence > ? AND sequence <= ?");
+    std::int64_t count = 0;
     for (const auto kind : kinds) {
-      if (count.with(static_cast<std::int64_t>(kind), after).next())
-        found_.unsent += count.integer(0);
+      if (rows.with(static_cast<std::int64_t>(kind), after, last).next()) count += rows.integer(0);
     }
+    return count;
   }
 
   void take_breaks() {

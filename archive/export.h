@@ -35,6 +35,8 @@ struct ExportQuery {
   /// that must pass a slow link in seconds.
   std::size_t bytes = 96 << 10;
   std::int64_t samples = 32'000;
+  /// For `events_until`.
+  Cursor until;
 };
 
 /// Samples of one tag whose numbers follow each other.
@@ -56,6 +58,7 @@ struct Export {
   std::int64_t unsent = 0;
   std::int64_t deleted_samples = 0;
   std::int64_t deleted_events = 0;
+  std::int64_t events_until = 0;
 };
 
 /// Unless the lane is `none`, nothing may be unwritten.

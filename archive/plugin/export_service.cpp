@@ -45,16 +45,24 @@ tl::unexpected<Error> replaced() {
 
 Result<v1::ExportRecordsResponse> export_records(Store& store,
                                                  const v1::ExportRecordsRequest& request) {
-  auto found = store.export_records({.from = cursor_of(request.position()),
-                                     .lane = static_cast<Lane>(request.lane()),
-                                     .tags = {request.tags().begin(), request.tags().end()},
-                                     .turn = request.turn()});
+  ExportQuery query{.from = cursor_of(request.position()),
+                    .lane = static_cast<Lane>(request.lane()),
+                    .tags = {request.tags().begin(), request.tags().end()},
+                    .turn = request.turn(),
+                    .until = cursor_of(request.until())};
+  const auto halvings = std::min(request.halvings(), 10U);
+  query.bytes >>= halvings;
+  query.samples >>= halvings;
+  auto found = store.export_records(query);
   if (!found) return failure(found.error());
   // Only now, since the export itself may have begun a fresh file.
   if (request.archive_id() != store.identity()) return replaced();
   v1::ExportRecordsResponse response;
   fill_message(*found, *response.mutable_records());
   fill_message(found->next, *response.mutable_position());
+  response.mutable_position()->set_event_count(request.position().event_count() +
+                                               found->events.size());
+  response.set_events_until(found->events_until);
   response.set_turn(found->turn);
   response.set_has_more(found->has_more);
   response.set_unsent(found->unsent);

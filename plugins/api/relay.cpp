@@ -16,6 +16,7 @@ namespace {
 using google::protobuf::Message;
 using Codec = grpc::SerializationTraits<Message>;
 
+constexpr const char* via_key = "polygate-via";
 // Smaller ones are always taken, so that a stop gets through while deploys pile up.
 constexpr std::int64_t large_request = 64 << 10;
 constexpr std::int64_t largest_at_once = 4;
@@ -43,7 +44,7 @@ Status check_shape(grpc::ByteBuffer request, const google::protobuf::Descriptor&
 
 /// The gateway that the call is for, if that is another one.
 std::optional<std::string> destination_of(const grpc::ServerContext& context) {
-  const auto found = context.client_metadata().find("polygate-via");
+  const auto found = context.client_metadata().find(via_key);
   if (found == context.client_metadata().end()) return std::nullopt;
   return std::string(found->second.begin(), found->second.end());
 }
@@ -89,6 +90,7 @@ grpc::Service& Relay::add(const google::protobuf::ServiceDescriptor& descriptor)
 Status Relay::handle(const Bus::Method& method, grpc::ServerContext& context, Stream& stream) {
   const auto caller = guard_.identify(context, method);
   if (!caller) return failure(caller.error());
+  if (context.client_metadata().count(via_key) > 1) return invalid("a call goes to one gateway");
   const auto seat = seats_.take(caller->name);
   if (!seat) return failure(ErrorCode::resource_exhausted, "you have too many calls in progress");
   // The dispatcher will refuse and audit it, and needs no large request for that.

@@ -20,6 +20,8 @@ struct Centre {
   Workers queries;
   /// It has all streams.
   std::shared_ptr<link::Reactor> reactor;
+  /// On its thread: all gateways together raise one alarm a minute about the database.
+  MonoTime next_complaint;
 
   WallTime now() const { return host.clock().wall(); }
 

@@ -91,7 +91,10 @@ void FleetService::add_query(Answer answer) {
   add_method<Request, Response>([answer](Centre& centre, Switchboard&, const Call& untyped) {
     const ServerCall<Request, Response> call(untyped);
     centre.queries.add({[answer, call, &centre](Sql& sql) {
-                          if (!call.cancelled()) call.send(answer(centre, sql, call));
+                          if (call.cancelled()) return;
+                          if constexpr (requires { call.request().selection(); })
+                            check_names(sql, call.request().selection());
+                          call.send(answer(centre, sql, call));
                         },
                         [call](const Status& status) { call.finish(status); },
                         call.request().ByteSizeLong()});
@@ -114,7 +117,7 @@ void FleetService::add_roster() {
         centre.ask<RevokeGatewayResponse>(
             centre.queries,
             [&centre, call](Sql& sql) {
-              revoke(sql, call.request().name(), centre.now());
+              revoke(sql, call.request(), centre.now());
               return RevokeGatewayResponse();
             },
             [&switchboard, call](const Result<RevokeGatewayResponse>& revoked) {

@@ -13,6 +13,7 @@ using namespace std::chrono_literals;
 constexpr int threads = 4;
 constexpr Duration round_interval = 1s;
 constexpr Duration longest_retry_delay = 5min;
+constexpr Duration longest_watch_pause = 1min;
 
 class Runner : public Pinned {
  public:
@@ -22,22 +23,29 @@ class Runner : public Pinned {
         workers_(centre.host, "rollouts", threads, centre.open) {}
 
   void make_round(Sql& sql) {
-    std::set<std::int64_t> full;
+    // A rollout's waiting targets come last, and do not begin while another's fault may be near.
+    std::set<std::int64_t> held;
     std::set<Key> open;
     for (auto& target : open_targets(sql, centre_.id)) {
-      const Key key{target.rollout, target.gateway, target.state};
-      open.insert(key);
+      open.insert(key_of(target));
       if (target.state != v1::TARGET_STATE_WAITING) {
-        if (link::now() >= next_steps_[key]) begin_step(target);
-      } else if (!full.contains(target.rollout) && !is_busy(target.gateway)) {
-        claim(sql, target, centre_.now()) ? begin_step(target) : void(full.insert(target.rollout));
+        const auto known = next_steps_.find(key_of(target));
+        if (known == next_steps_.end()) held.insert(target.rollout);
+        if (known == next_steps_.end() || link::now() >= known->second) begin_step(target);
+      } else if (!held.contains(target.rollout) && !is_busy(target.gateway)) {
+        claim(sql, target, centre_.now()) ? begin_step(target) : void(held.insert(target.rollout));
       }
     }
     std::erase_if(next_steps_, [&](const auto& entry) { return !open.contains(entry.first); });
   }
 
  private:
-  using Key = std::tuple<std::int64_t, std::int64_t, v1::TargetState>;
+  using Key = std::tuple<std::int64_t, std::int64_t, v1::TargetState, WallTime>;
+
+  /// A new state or a new alarm makes another key, and so a step at once.
+  static Key key_of(const Target& target) {
+    return {target.rollout, target.gateway, target.state, target.last_alarm};
+  }
 
   bool is_busy(std::int64_t gateway) {
     const std::lock_guard lock(mutex_);
@@ -49,14 +57,14 @@ class Runner : public Pinned {
     const auto age = centre_.now() - target.since;
     if (target.state != v1::TARGET_STATE_WATCHING) return std::min(age, longest_retry_delay);
     const auto left = target.watch - age;
-    return std::min(target.watch / 4, left > 0s ? left : -left);
+    return std::min({target.watch / 4, abs(left), longest_watch_pause});
   }
 
   void begin_step(const Target& target) {
     std::unique_lock lock(mutex_);
     if (!busy_.insert(target.gateway).second) return;
     lock.unlock();
-    next_steps_[{target.rollout, target.gateway, target.state}] = link::now() + pause_after(target);
+    next_steps_[key_of(target)] = link::now() + pause_after(target);
     workers_.add({[this, target](Sql& sql) {
                     // It may have waited for a thread while the rollout was stopped.
                     if (const auto present = refreshed(sql, target))

@@ -2,8 +2,12 @@
 
 #include <fmt/core.h>
 
+#include <sstream>
+
+#include "polygate/messages.h"
 #include "polygate/text.h"
 #include "polygate/v1/gateway.pb.h"
+#include "tunnel.h"
 #include "waiting_client.h"
 
 namespace polygate::collector {
@@ -14,6 +18,7 @@ using namespace std::chrono_literals;
 constexpr std::size_t slow_link_bytes_a_second = 4 << 10;
 
 bool is_of_the_link(const Error& error) {
+  if (error.message.starts_with(link::gateways_own)) return false;
   return error.code == ErrorCode::unavailable || error.code == ErrorCode::deadline_exceeded ||
          error.code == ErrorCode::cancelled;
 }
@@ -29,6 +34,20 @@ bool is_of_the_link(const Error& error) {
   fault("the gateway has not taken it");
 }
 
+std::string first_warning(const google::protobuf::RepeatedPtrField<v1::Diagnostic>& diagnostics) {
+  return diagnostics.empty() ? "" : "warning: " + diagnostics[0].message();
+}
+
+/// Of the rollout that has made a version, if one has. Its comment begins as Step's mark does.
+std::optional<WallTime> start_of_rollout(const v1::ProgramVersion& version) {
+  std::istringstream words(version.comment());
+  std::array<std::string, 4> mark;
+  for (auto& word : mark) words >> word;
+  if (mark[3].ends_with(':')) mark[3].pop_back();
+  const auto time = parse_time(mark[3]);
+  return mark[0] == "rollout" && time ? std::optional(*time) : std::nullopt;
+}
+
 /// Whatever goes wrong with the gateway is thrown as a Refusal.
 class Step {
  public:
@@ -37,16 +56,24 @@ class Step {
         sql_(sql),
         target_(target),
         stop_(std::move(stop)),
-        mark_(fmt::format("rollout {} of {}Z", target.rollout,
-                          format_time(target.started).substr(0, 19))) {}
+        mark_(fmt::format("rollout {} of {}", target.rollout, format_time(target.started))) {}
 
   void run() {
     if (target_.state == v1::TARGET_STATE_WATCHING) return watch();
-    // An earlier try may have worked although its answer was lost.
-    const bool has_arrived = std::ranges::any_of(
-        programs(), [this](const v1::Program& program) { return our_version_of(program) != 0; });
-    if (!has_arrived && target_.is_stopped) return move_to(v1::TARGET_STATE_WAITING);
-    if (!has_arrived) deploy();
+    const auto present = programs();
+    std::string later_change;
+    for (const auto& program : present) {
+      const auto versions = versions_of(program);
+      // An earlier try may have worked although its answer was lost.
+      if (our_version_in(versions) != 0) return move_to(v1::TARGET_STATE_WATCHING);
+      if (later_change.empty()) later_change = later_change_in(versions, program.name());
+    }
+    if (target_.is_stopped) return move_to(v1::TARGET_STATE_WAITING);
+    if (!later_change.empty()) return move_to(v1::TARGET_STATE_SKIPPED, later_change);
+    auto note = deploy();
+    if (present.empty() && !target_.program.empty())
+      note = fmt::format("{} is new here{}{}", target_.program, note.empty() ? "" : "; ", note);
+    if (!note.empty()) set_note(sql_, target_, printable(first_characters(note, 500)));
     move_to(v1::TARGET_STATE_WATCHING);
   }
 
@@ -67,7 +94,9 @@ class Step {
     return response;
   }
 
-  void move_to(v1::TargetState state) { advance(sql_, target_, state, "", centre_.now()); }
+  void move_to(v1::TargetState state, const std::string& detail = {}) {
+    advance(sql_, target_, state, printable(detail), centre_.now());
+  }
 
   /// Those that the rollout is about.
   std::vector<v1::Program> programs() const {
@@ -79,11 +108,14 @@ class Step {
     return chosen;
   }
 
-  /// By the mark in its comment; 0 if there is none.
-  std::uint64_t our_version_of(const v1::Program& program) const {
+  v1::ListProgramVersionsResponse versions_of(const v1::Program& program) const {
     v1::ListProgramVersionsRequest request;
     request.set_name(program.name());
-    const auto listed = call<v1::ListProgramVersionsResponse>(request);
+    return call<v1::ListProgramVersionsResponse>(request);
+  }
+
+  /// By the mark in its comment; 0 if there is none.
+  std::uint64_t our_version_in(const v1::ListProgramVersionsResponse& listed) const {
     std::uint64_t number = 0;
     for (const auto& version : listed.versions()) {
       if (version.comment().starts_with(mark_)) number = version.number();
@@ -91,35 +123,51 @@ class Step {
     return number;
   }
 
+  WallTime by_our_clock(const google::protobuf::Timestamp& time) const {
+    const auto status = call<v1::GetStatusResponse>(v1::GetStatusRequest());
+    return centre_.now() - (from_message(status.time()) - from_message(time));
+  }
+
+  /// Empty unless somebody has deployed what runs after this rollout began.
+  std::string later_change_in(const v1::ListProgramVersionsResponse& listed,
+                              const std::string& program) const {
+    for (const auto& version : listed.versions()) {
+      if (version.number() != listed.running() || version.author().empty()) continue;
+      const auto by_rollout = start_of_rollout(version);
+      if ((by_rollout ? *by_rollout : by_our_clock(version.time())) > target_.started)
+        return fmt::format("{} has changed {} since this rollout began", version.author(), program);
+    }
+    return {};
+  }
+
   template <class Options>
   void add_mark(Options& options) const {
     options.set_comment(options.comment().empty() ? mark_ : mark_ + ": " + options.comment());
   }
 
-  void deploy() const {
+  /// Returns a warning, if there is one.
+  std::string deploy() const {
     auto request = request_of(sql_, target_);
     if (request.has_program()) {
       add_mark(*request.mutable_program());
       const auto outcome = call<v1::DeployProgramResponse>(request.program());
       if (!outcome.deployed()) fault(outcome.diagnostics());
-    } else {
-      add_mark(*request.mutable_site()->mutable_options());
-      const auto outcome = call<v1::DeploySiteResponse>(request.site());
-      if (!outcome.change().applied()) fault(outcome.change().diagnostics());
+      return first_warning(outcome.diagnostics());
     }
+    add_mark(*request.mutable_site()->mutable_options());
+    const auto outcome = call<v1::DeploySiteResponse>(request.site());
+    if (!outcome.change().applied()) fault(outcome.change().diagnostics());
+    return first_warning(outcome.change().diagnostics());
   }
 
-  /// Returns whether it is still on probation.
+  /// Returns whether the rollout has changed it. A site can also break one that it leaves alone.
   bool examine(const v1::Program& program) const {
-    const bool is_faulted = program.state() == v1::PROGRAM_STATE_FAULTED;
-    if (program.on_probation() && !is_faulted) return true;
-    const auto ours = our_version_of(program);
-    // A program that the site has left as it was is none of the rollout's business.
-    if (ours == 0 && target_.program.empty()) return false;
+    if (program.state() == v1::PROGRAM_STATE_FAULTED)
+      fault(fmt::format("{} has faulted: {}", program.name(), program.fault()));
+    const auto ours = our_version_in(versions_of(program));
     if (ours != 0 && ours != program.version())
       fault(program.name() + " was rolled back, or changed again");
-    if (is_faulted) fault(fmt::format("{} has faulted: {}", program.name(), program.fault()));
-    return false;
+    return ours != 0 || !target_.program.empty();
   }
 
   void examine_plugins() const {
@@ -134,9 +182,17 @@ class Step {
     bool is_over = centre_.now() >= target_.since + target_.watch;
     const auto present = programs();
     if (present.empty() && !target_.program.empty()) fault(target_.program + " has been removed");
-    for (const auto& program : present) is_over = !examine(program) && is_over;
+    std::string idle;
+    for (const auto& program : present) {
+      const bool is_running = program.state() == v1::PROGRAM_STATE_RUNNING && !program.paused();
+      if (examine(program) && !is_running) idle = program.name();
+      is_over = is_over && !program.on_probation();
+    }
     if (target_.program.empty()) examine_plugins();
-    if (is_over) move_to(v1::TARGET_STATE_DONE);
+    if (!is_over) return;
+    if (idle.empty()) set_has_run(sql_, target_);
+    move_to(v1::TARGET_STATE_DONE,
+            idle.empty() ? "" : idle + " does not run here, so nothing is proved");
   }
 
   const Centre& centre_;

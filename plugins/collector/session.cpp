@@ -12,16 +12,14 @@ namespace {
 
 using namespace std::chrono_literals;
 
-// Beyond its keep-alive, for a batch to pass a slow link.
-constexpr Duration grace = 2min;
-
 class Session : public Pinned, public std::enable_shared_from_this<Session> {
  public:
   Session(Centre& centre, Switchboard& switchboard, link::Visit visit)
       : centre_(centre),
         switchboard_(switchboard),
         visit_(std::move(visit)),
-        keep_alive_(std::clamp<Duration>(from_message(visit_.hello.keep_alive()), 0s, 1h)) {}
+        keep_alive_(std::clamp<Duration>(from_message(visit_.hello.keep_alive()), 0s, 1h)),
+        timeout_(std::clamp<Duration>(from_message(visit_.hello.timeout()), 2min, 10min)) {}
 
   void begin() {
     const Arrival arrival{visit_.fingerprint, visit_.hello.pass(), centre_.id,
@@ -42,7 +40,8 @@ class Session : public Pinned, public std::enable_shared_from_this<Session> {
     const auto self = shared_from_this();
     const auto& stream = visit_.stream;
     seat_ = admission.seat;
-    intake_ = std::make_shared<Intake>(seat_);
+    const auto last = link::end_of(admission.holding.trail());
+    intake_ = std::make_shared<Intake>(seat_, last);
     switchboard_.plug_in(seat_, visit_.fingerprint, stream);
     stream.listen({[self](std::string message) { self->take(std::move(message)); },
                    [self](const Status& why) { self->leave(why); }});
@@ -52,7 +51,6 @@ class Session : public Pinned, public std::enable_shared_from_this<Session> {
             "the centre had forgotten its enrolment, as after a restore, and has taken "
             "it back without its labels");
     v1::ConnectResponse response;
-    const auto last = link::end_of(admission.holding.trail());
     if (link::is_same(visit_.hello.acknowledged(), last) && last.line() != 0) {
       *response.mutable_welcome()->add_trail() = last;
     } else {
@@ -65,7 +63,7 @@ class Session : public Pinned, public std::enable_shared_from_this<Session> {
 
   // Only one at a time is read, so a gateway takes no more than its turn.
   void await_delivery() {
-    deadline_ = link::now() + keep_alive_ + grace;
+    deadline_ = link::now() + keep_alive_ + timeout_;
     visit_.stream.read();
   }
 
@@ -96,6 +94,10 @@ class Session : public Pinned, public std::enable_shared_from_this<Session> {
       error.message = "the centre has refused a delivery: " + error.message;
       raise("refused", error.message);
     }
+    if (error.code == ErrorCode::unavailable && link::now() >= centre_.next_complaint) {
+      centre_.next_complaint = link::now() + 1min;
+      centre_.host.report(alarm_report("unstored", "a delivery is not stored: " + error.message));
+    }
     visit_.stream.finish(failure(std::move(error)));
   }
 
@@ -125,6 +127,8 @@ class Session : public Pinned, public std::enable_shared_from_this<Session> {
   Switchboard& switchboard_;
   link::Visit visit_;
   Duration keep_alive_;
+  /// For a batch to pass a slow link.
+  Duration timeout_;
   Seat seat_;
   std::shared_ptr<Intake> intake_;
   MonoTime deadline_;

@@ -69,14 +69,17 @@ void keep_house(const Centre& centre, const std::stop_token& stop) {
       std::min({retention.samples.value_or(8h), retention.events.value_or(8h), Duration(8h)}) / 8;
   Access access(centre.open, stop);
   Condition upkeep(centre.host, "retention");
-  Status status;
-  do {
-    status = access.attempt([&](Sql& sql) {
-      delete_expired(sql, retention, centre.now(), stop);
-      add_partitions(sql, retention, centre.now());
-    });
-    if (!stop.stop_requested()) upkeep.follow(status);
-  } while (rest(status ? interval : std::min<Duration>(interval, 1min), stop));
+  // A lock that ingest holds is soon free, so a failure is no alarm at first.
+  constexpr int failures_without_alarm = 6;
+  for (int failures = 0;;) {
+    auto status = access.attempt([&](Sql& sql) { add_partitions(sql, retention, centre.now()); });
+    const auto deleted =
+        access.attempt([&](Sql& sql) { delete_expired(sql, retention, centre.now(), stop); });
+    if (status) status = deleted;
+    failures = status ? 0 : std::min(failures + 1, failures_without_alarm + 2);
+    if (status || failures > failures_without_alarm) upkeep.follow(status);
+    if (!rest(status ? interval : Duration(1s) * (1 << failures), stop)) return;
+  }
 }
 
 }  // namespace polygate::collector

@@ -33,6 +33,7 @@ void advance(v1::ArchivePosition& position, const v1::ArchivePosition& other) {
     samples[index] = std::max(samples[index], other.samples(index));
   position.set_alarms(std::max(position.alarms(), other.alarms()));
   position.set_events(std::max(position.events(), other.events()));
+  position.set_event_count(std::max(position.event_count(), other.event_count()));
   position.set_breaks(std::max(position.breaks(), other.breaks()));
 }
 

@@ -8,6 +8,9 @@
 
 namespace polygate::link {
 
+/// Begins an UNAVAILABLE that a gateway has answered, as opposed to one of the way to it.
+inline constexpr std::string_view gateways_own = "on the gateway, ";
+
 /// A call whose request is still bytes. It gets responses of the type v1::CallGatewayResponse.
 struct Errand {
   v1::CallHeader header;

@@ -15,8 +15,8 @@ using Request = v1::ExportRecordsRequest;
 
 // A flood of alarms goes in batches too.
 constexpr Duration alarm_spacing = 500ms;
-// A connection that lasts this long has worked, and the back-off starts afresh.
-constexpr Duration steady_time = 1min;
+// After a connection that has worked for this long, the back-off starts afresh.
+constexpr Duration steady_time = 10s;
 // A refusal costs a handshake, and will not end by itself.
 constexpr int refusal_factor = 30;
 constexpr Duration counting_interval = 10s;
@@ -40,7 +40,7 @@ void Courier::run() {
         error.code == ErrorCode::unauthenticated || error.code == ErrorCode::failed_precondition;
     logic.post(
         [&tags = here_.tags, error, was_reached] { tags.set_failing(error.message, was_reached); });
-    failures = link::now() - began > steady_time ? 1 : failures + 1;
+    failures = has_worked_ && link::now() - began > steady_time ? 1 : failures + 1;
     if (back_off(failures, error)) failures = 0;
   }
   settle_accounts();
@@ -68,6 +68,7 @@ bool Courier::back_off(std::int64_t failures, const Error& error) {
 Error Courier::connect_and_deliver() {
   const auto& config = here_.config;
   here_.news.signal->notify([this] { here_.news.of_enrolment = false; });
+  has_worked_ = false;
   const auto opened = ledger_.open();
   failure_ = opened ? "" : opened.error().message;
   if (opened && !reported_losses_) reported_losses_ = ledger_.lost();
@@ -82,8 +83,8 @@ Error Courier::connect_and_deliver() {
   v1::Hello hello;
   *hello.mutable_pass() = enrolment->pass();
   *hello.mutable_keep_alive() = to_message(config.keep_alive);
+  *hello.mutable_timeout() = to_message(config.timeout);
   if (const auto greeted = greet(session, hello); !greeted) return greeted.error();
-  here_.host.logic().post([&tags = here_.tags] { tags.set_online(); });
 
   for (Result<bool> for_alarms = true;; for_alarms = await_work(session)) {
     if (!for_alarms) return for_alarms.error();
@@ -96,8 +97,10 @@ Status Courier::greet(Session& session, v1::Hello hello) {
   const auto holding = session.connection.greet(hello);
   if (!holding) return failure(holding.error());
   if (!session.has_met) return {};
-  if (const auto standing = ledger_.meet(*holding); link::is_a_restore(standing))
-    here_.host.report(warning_report(std::string(link::news_of(standing))));
+  const auto standing = ledger_.meet(*holding);
+  if (!standing) return failure(standing.error());
+  if (link::is_a_restore(*standing))
+    here_.host.report(warning_report(std::string(link::news_of(*standing))));
   return {};
 }
 
@@ -139,10 +142,15 @@ Status Courier::deliver(Session& session, bool for_alarms) {
     return {};
   if (auto sent = session.connection.deliver(delivery); !sent) return sent;
   session.last_delivery = link::now();
-  here_.host.logic().post(
-      [&tags = here_.tags, latency = link::now() - began] { tags.count_delivery(latency); });
+  const auto latency = link::now() - began;
+  // A link on which alarms pass, but history never does, must not count as sound.
+  has_worked_ = has_worked_ || !session.is_historys_turn;
+  here_.host.logic().post([&tags = here_.tags, latency, is_sound = has_worked_] {
+    if (is_sound) tags.set_online();
+    tags.count_delivery(latency);
+  });
   // If that cannot be written, the centre's next welcome makes up for it.
-  if (delivery.has_batch()) std::ignore = ledger_.acknowledge();
+  if (delivery.has_batch()) std::ignore = ledger_.acknowledge(latency < here_.config.timeout / 4);
   settle_accounts();
   return {};
 }

@@ -67,6 +67,8 @@ class Courier : public Pinned {
   Ledger ledger_;
   /// Why the archive gives no records; empty while it does.
   std::string failure_;
+  /// Of the last connection.
+  bool has_worked_ = false;
   std::optional<std::int64_t> reported_losses_;
   MonoTime last_settled_ = link::now();
   MonoTime next_history_;

@@ -7,6 +7,9 @@ namespace {
 
 using Request = v1::ExportRecordsRequest;
 
+// Down to about one block.
+constexpr std::uint32_t most_halvings = 5;
+
 std::int64_t count_of(const v1::Records& records) {
   std::int64_t count = records.events_size();
   for (const auto& run : records.runs())
@@ -33,29 +36,42 @@ Status Ledger::open() {
   return save();
 }
 
-v1::Standing Ledger::meet(const v1::Holding& holding) {
+Result<v1::Standing> Ledger::meet(const v1::Holding& holding) {
+  const auto before = bookmark_.position();
   centres_last_ = link::end_of(holding.trail());
   standing_ = link::reconcile(bookmark_, holding);
   begins_line_ = begins_line_ || link::is_a_restore(standing_);
   is_named_.clear();
+  if (std::exchange(is_unacknowledged_, false) && standing_ != v1::STANDING_UNHEARD)
+    halvings_ = std::min(halvings_ + 1, most_halvings);
+  if (standing_ != v1::STANDING_CENTRE_RESTORED) return standing_;
+
+  // Retention has not counted the events that it deleted behind the bookmark.
+  const auto left = export_records(Request::LANE_UNSPECIFIED, before);
+  if (!left) return failure(left.error());
+  const auto at_hand = holding.position().event_count() + left->events_until();
+  bookmark_.set_lost(bookmark_.lost() + std::max(before.event_count(), at_hand) - at_hand);
   return standing_;
 }
 
-Result<v1::ExportRecordsResponse> Ledger::export_records(Lane lane) {
+Result<v1::ExportRecordsResponse> Ledger::export_records(Lane lane,
+                                                         const v1::ArchivePosition& until) {
   Request request;
   request.set_archive_id(archive_id_);
   *request.mutable_position() = bookmark_.position();
   request.set_lane(lane);
   request.mutable_tags()->Add(tags_.begin(), tags_.end());
   request.set_turn(turn_);
+  request.set_halvings(halvings_);
+  *request.mutable_until() = until;
   auto exported = archive_.call<v1::ExportRecordsResponse>(std::move(request));
   if (exported) unsent_ = static_cast<std::int64_t>(exported->unsent());
   return exported;
 }
 
 void Ledger::note_losses(const v1::ExportRecordsResponse& exported) {
-  bookmark_.set_lost_samples(bookmark_.lost_samples() + exported.deleted_samples());
-  bookmark_.set_lost_events(exported.deleted_events());
+  bookmark_.set_lost(bookmark_.lost() + exported.deleted_samples());
+  bookmark_.set_deleted_events(exported.deleted_events());
   // Past what was deleted, but not past what is on its way, so that nothing is counted twice.
   auto& samples = *bookmark_.mutable_position()->mutable_samples();
   samples = exported.position().samples();
@@ -88,6 +104,7 @@ Result<std::optional<v1::Batch>> Ledger::next_batch(Lane lane) {
   *batch.mutable_mark() = link::issue(bookmark_, begins_line_);
   if (const auto saved = save(); !saved) return failure(saved.error());
   begins_line_ = false;
+  is_unacknowledged_ = true;
   pending_ = exported->position();
   *batch.mutable_follows() = centres_last_;
   batch.set_standing(standing_);
@@ -107,7 +124,9 @@ void Ledger::drop_known_names(v1::Records& records) {
   }
 }
 
-Status Ledger::acknowledge() {
+Status Ledger::acknowledge(bool was_quick) {
+  is_unacknowledged_ = false;
+  if (was_quick && halvings_ > 0) --halvings_;
   *bookmark_.mutable_position() = pending_;
   *bookmark_.mutable_acknowledged() = centres_last_ = link::end_of(bookmark_.trail());
   standing_ = {};
@@ -115,7 +134,7 @@ Status Ledger::acknowledge() {
 }
 
 std::int64_t Ledger::lost() const {
-  return static_cast<std::int64_t>(bookmark_.lost_samples() + bookmark_.lost_events());
+  return static_cast<std::int64_t>(bookmark_.lost() + bookmark_.deleted_events());
 }
 
 Status Ledger::save() const {

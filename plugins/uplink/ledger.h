@@ -19,11 +19,12 @@ class Ledger {
   Status open();
   const v1::Mark& acknowledged() const { return bookmark_.acknowledged(); }
   /// At the start of a connection.
-  v1::Standing meet(const v1::Holding& holding);
+  Result<v1::Standing> meet(const v1::Holding& holding);
 
   /// Nothing if the lane has nothing to send. Until it is acknowledged, no other may be made.
   Result<std::optional<v1::Batch>> next_batch(Lane lane);
-  Status acknowledge();
+  /// `was_quick` lets batches grow again, after one that did not pass has halved them.
+  Status acknowledge(bool was_quick);
   /// Brings the counts up to date.
   Status count();
 
@@ -33,7 +34,8 @@ class Ledger {
   std::int64_t lost() const;
 
  private:
-  Result<v1::ExportRecordsResponse> export_records(Lane lane);
+  Result<v1::ExportRecordsResponse> export_records(Lane lane,
+                                                   const v1::ArchivePosition& until = {});
   void note_losses(const v1::ExportRecordsResponse& exported);
   void drop_known_names(v1::Records& records);
   Status save() const;
@@ -52,6 +54,8 @@ class Ledger {
   /// By tag, on this connection.
   std::vector<bool> is_named_;
   std::uint32_t turn_ = 0;
+  bool is_unacknowledged_ = false;
+  std::uint32_t halvings_ = 0;
   bool has_more_ = false;
   std::int64_t unsent_ = 0;
 };

@@ -1,7 +1,8 @@
 #include "remote_calls.h"
 
-#include "polygate/settings.h"
-#include "polygate/text.h"
+#include <algorithm>
+
+#include "polygate/calls.h"
 #include "polygate/v1/site.pb.h"
 #include "request_shape.h"
 
@@ -11,49 +12,59 @@ namespace {
 // By then its user may have given up, and given another order.
 constexpr Duration oldest_order = std::chrono::seconds(10);
 
-/// Says why the dispatcher finds the role too low.
-class ViewerOnly final : public Responder {
+/// Adds to an error what the centre's user cannot know.
+class Explainer final : public Responder {
  public:
-  explicit ViewerOnly(std::shared_ptr<Responder> inner) : inner_(std::move(inner)) {}
+  Explainer(std::shared_ptr<Responder> inner, bool allows_changes)
+      : inner_(std::move(inner)), allows_changes_(allows_changes) {}
 
   void send(MessagePtr response) override { inner_->send(std::move(response)); }
   void finish(const Status& status) override {
-    if (status || status.error().code != ErrorCode::permission_denied)
-      return inner_->finish(status);
-    inner_->finish(failure(ErrorCode::permission_denied,
-                           status.error().message +
-                               ", but this site has switched remote changes off, and so takes "
-                               "every user of the centre for a viewer"));
+    if (status) return inner_->finish(status);
+    auto error = status.error();
+    if (error.code == ErrorCode::unavailable) error.message.insert(0, link::gateways_own);
+    if (error.code == ErrorCode::permission_denied && !allows_changes_)
+      error.message +=
+          ", but this site has switched remote changes off, and so takes every user of the centre "
+          "for a viewer";
+    inner_->finish(failure(std::move(error)));
   }
   bool cancelled() const override { return inner_->cancelled(); }
   bool congested() const override { return inner_->congested(); }
 
  private:
   std::shared_ptr<Responder> inner_;
+  bool allows_changes_;
 };
 
-// Nobody could undo that from afar. A site file that cannot be read is left to the deploy's errors.
-bool removes_the_uplink(const google::protobuf::Message& request) {
-  const auto* const deploy = dynamic_cast<const v1::DeploySiteRequest*>(&request);
-  if (deploy == nullptr) return false;
-  for (const auto& file : deploy->files()) {
-    if (file.path() != "polygate.toml") continue;
-    const auto text = decode_text(file.content(), 64 << 20);
-    if (!text) return false;
-    const auto site = Settings::parse(*text, file.path());
-    return site.take_diagnostics().empty() && !site.has("uplink");
-  }
-  return false;
+// By way of the dispatcher, for the audit record.
+void refuse(Bus& bus, const Bus::Method& method, const Call& call, const Status& why) {
+  bus.call_at({}, method, call, [&](const Call& refused) { refused.responder->finish(why); });
 }
 
-Status check(const Bus::Method& method, const google::protobuf::Message& request, Duration delay) {
-  if (delay > oldest_order && method.options().GetExtension(v1::audited))
-    return failure(ErrorCode::deadline_exceeded,
-                   "the order was too long on its way, and is not carried out");
-  if (removes_the_uplink(request))
-    return failure(ErrorCode::failed_precondition,
-                   "this site has no [uplink], so it cannot be deployed through the centre");
-  return {};
+bool removes_the_uplink(const v1::SiteChange& change) {
+  return std::any_of(change.parts().begin(), change.parts().end(), [](const auto& part) {
+    return part.kind() == part.KIND_PLUGIN && part.name() == "uplink" &&
+           part.action() == part.ACTION_REMOVED;
+  });
+}
+
+/// Makes a dry run first, since nobody could bring the uplink back from afar.
+template <class Request, class Response>
+void change_site(Bus& bus, const Bus::Method& method, const Call& call) {
+  auto trial = static_cast<const Request&>(*call.request);
+  trial.mutable_options()->set_dry_run(true);
+  const auto is_fatal = std::make_shared<bool>();
+  polygate::call<Response>(
+      bus, Caller::inside("uplink"), std::move(trial),
+      [is_fatal](const Response& response) { *is_fatal = removes_the_uplink(response.change()); },
+      [&bus, &method, call, is_fatal](const Status& tried) {
+        if (tried && !*is_fatal) return bus.call(method, call);
+        refuse(bus, method, call,
+               !tried ? tried
+                      : failure(ErrorCode::failed_precondition,
+                                "that site has no [uplink], so the centre cannot change to it"));
+      });
 }
 
 void carry_out(Bus& bus, bool allows_changes, const link::Errand& errand, Duration delay) {
@@ -68,16 +79,20 @@ void carry_out(Bus& bus, bool allows_changes, const link::Errand& errand, Durati
   // No user of the gateway's own has a colon in their name.
   Call call{{"centre:" + header.user(), static_cast<Role>(header.role())},
             std::move(*request),
-            errand.responder};
-  if (!allows_changes) {
-    call.caller.role = Role::viewer;
-    call.responder = std::make_shared<ViewerOnly>(errand.responder);
-  }
-  const auto acceptable = check(**method, *call.request, delay);
-  if (acceptable) return bus.call(**method, std::move(call));
-  // By way of the dispatcher, for the audit record.
-  bus.call_at({}, **method, call,
-              [&](const Call& refused) { refused.responder->finish(acceptable); });
+            std::make_shared<Explainer>(errand.responder, allows_changes)};
+  if (!allows_changes) call.caller.role = Role::viewer;
+  const auto& called = **method;
+  if (delay > oldest_order && called.options().GetExtension(v1::audited))
+    return refuse(bus, called, call,
+                  failure(ErrorCode::deadline_exceeded,
+                          "the order was too long on its way, and is not carried out"));
+  // The kernel lets nobody else change [uplink].
+  const bool is_admin = call.caller.role == Role::admin;
+  if (is_admin && called.input_type() == v1::DeploySiteRequest::descriptor())
+    return change_site<v1::DeploySiteRequest, v1::DeploySiteResponse>(bus, called, call);
+  if (is_admin && called.input_type() == v1::ReloadSiteRequest::descriptor())
+    return change_site<v1::ReloadSiteRequest, v1::ReloadSiteResponse>(bus, called, call);
+  bus.call(called, std::move(call));
 }
 
 }  // namespace

@@ -107,11 +107,15 @@ TEST(Export, CountsWhatRetentionHasDeletedBeyondTheBookmark) {
   follower.catch_up(store);
   must(store->save_bookmark(follower.query.from, "mark"));
   add_counts(store, "a", 100, 3000);
+  add_counts(store, "not chosen", 0, 50);
+  follower.query.tags = {"a"};
   add_event(store, EventKind::log, "never sent");
   for (auto running = 0s; running < 200s; running += 5s) {
     store->set_time(time_at(0), running);
     while (store->wants_upkeep()) must(store->keep_up());
   }
+  follower.catch_up(store);
+  follower.query.tags = {"*"};
   follower.catch_up(store);
   // A tag's newest sample stays.
   EXPECT_EQ(follower.samples["a"].size(), 101);

@@ -124,6 +124,7 @@ def test_a_stream_ends_on_the_gateway_with_its_caller_and_for_the_caller_with_th
     eventually(lambda: "is offline" in centre.run("--via", "north", "status", status=1).stderr)
     assert "no gateway 'south'" in centre.run("--via", "south", "status", status=1).stderr
     centre.run("--via", "nö", "status", status=2)
+    centre.run("--via", "north", "login", status=2)
 
 
 def test_an_order_whose_caller_has_given_up_is_not_carried_out(fleet):
@@ -153,7 +154,9 @@ def test_a_site_without_an_uplink_is_not_deployed_through_the_centre(fleet, gate
     gateway.write("polygate.toml", TANK)
     assert "has no [uplink]" in fleet.centre.run(
         "--via", "north", "deploy", gateway.site, status=1).stderr
-    assert not site.json("status")["site_is_deployed"]
+    site.write("polygate.toml", TANK)
+    assert "has no [uplink]" in fleet.centre.run("--via", "north", "reload", status=1).stderr
+    assert fleet.centre.json("--via", "north", "status")["site_is_deployed"] is False
 
 
 @on_both

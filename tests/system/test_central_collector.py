@@ -255,6 +255,7 @@ def test_labels_choose_gateways(fleet):
                               (["invite", "a", "--for", "400d"], "366d"),
                               (["label", "ab1", "A=1"], "label's key"),
                               (["label", "ab1", *(f"k{n}=1" for n in range(32))], "at most 32"),
+                              (["alarms", "--on", "a_1", "--on", "a_2"], "no gateway 'a_2'"),
                               (["revoke", "nobody"], "no gateway 'nobody'")):
         assert reason in centre.run("fleet", *arguments, status=1).stderr
     assert names() == ["a_1", "ab1"]

@@ -217,3 +217,56 @@ def test_a_history_file_that_is_lost_is_followed_by_its_successor(fleet):
     (site.data / "history.db").write_bytes(b"x" * 8192)
     set_levels(site.start(), 71)
     eventually(lambda: fleet.values("north", "level") == [50, 61, 50, 71])
+
+
+def test_a_restored_centre_can_revoke_whom_it_has_forgotten(fleet):
+    restore = fleet.back_up()
+    site = fleet.add_site("north")
+    site.link.fail()
+    fleet.centre.stop()
+    restore()
+    fleet.centre.start().run("fleet", "revoke", "north", "--unknown")
+    site.link.mend()
+    eventually(lambda: "does not know this gateway" in site.get("uplink/@error"))
+
+
+def test_what_a_restored_centre_can_no_longer_get_is_counted(fleet):
+    site = fleet.add_site("north", TANK.replace("archive.tags", 'archive.keep = "1s"\narchive.tags'),
+                          tags=[])
+    site.becomes("uplink/unsent", 0)
+    restore = fleet.back_up()
+    site.write("p.esl", 'LOG "a"\nLOG "b"\nLOG "c"\n')
+    site.run("deploy", site.site / "p.esl")
+    eventually(lambda: [row for row in fleet.journal("north") if row[3] == "c"])
+    had = set(fleet.journal("north"))
+    eventually(lambda: not site.events("message") and not site.events("log"))
+    fleet.centre.stop()
+    restore()
+    fleet.centre.start()
+    eventually(lambda: "uplink/lost" in site.alarms())
+    site.becomes("uplink/unsent", 0)
+    assert site.get("uplink/lost") == len(had - set(fleet.journal("north"))) >= 3
+
+
+@on_both
+def test_a_database_that_goes_back_under_a_quiet_connection_is_noticed(fleet):
+    site = fleet.add_site("north")
+    fleet.await_copy(site, "level")
+    fleet.sql("CREATE TABLE replica AS SELECT holding FROM gateways")
+    set_levels(site, 5)
+    fleet.await_copy(site, "level")
+    fleet.sql("DELETE FROM samples WHERE value = 5")
+    fleet.sql("DELETE FROM alarms")
+    fleet.sql("UPDATE gateways SET holding = (SELECT holding FROM replica)")
+    eventually(lambda: fleet.values("north", "level") == [50, 5])
+    assert fleet.centre.json("fleet", "alarms")[0]["id"] == "low"
+
+
+def test_a_database_that_takes_no_samples_is_an_alarm_at_both_ends(fleet):
+    site = fleet.add_site("north", offline_after="1s")
+    fleet.sql("CREATE TRIGGER full BEFORE INSERT ON samples BEGIN SELECT raise(FAIL, 'full'); END")
+    set_levels(site, 61)
+    eventually(lambda: "uplink/offline" in site.alarms())
+    assert "collector/unstored" in fleet.centre.run("alarms").stdout
+    fleet.sql("DROP TRIGGER full")
+    fleet.await_copy(site, "level")

@@ -1,5 +1,7 @@
 """Deploying to many gateways, a few first."""
 
+import sqlite3
+
 import pytest
 
 from fleet import QUICK, TANK, micros, on_both, table
@@ -152,6 +154,70 @@ def test_resuming_an_old_rollout_does_not_undo_a_later_one(fleet, rollouts):
     assert rollouts.centre.json("rollout", "resume", 1)["state"] == "done"
     assert rollouts.states() == {"a": "skipped", "b": "skipped"}
     assert rollouts.states(2)["a"] == "done" and rollouts.marks() == [4]
+
+
+def test_a_gateway_on_which_the_program_is_stopped_proves_nothing(rollouts):
+    rollouts.add("a", "b", "c")
+    rollouts.sites["a"].run("stop", "p")
+    rollouts.start(script(2, "@TRUE"))
+    rollouts.reach(a="done", b="failed")
+    assert "does not run here" in rollouts.show()["targets"][0]["detail"]
+    assert rollouts.states()["c"] == "waiting"
+
+
+def test_a_site_fails_again_where_its_program_is_still_faulted(rollouts, gateway):
+    rollouts.add("a", "b")
+    gateway.write("q.esl", script(2, "@TRUE"))
+    gateway.write("polygate.toml", '[[program]]\nname = "q"\nfile = "q.esl"\n' + table(
+        "uplink", {"centre": f"127.0.0.1:{rollouts.centre.port}", **QUICK}))
+    for number in (1, 2):
+        rollouts.start(gateway.site)
+        rollouts.reach(number, a="failed")
+        assert "q has faulted" in rollouts.show(number)["reason"]
+    assert list(rollouts.sites["b"].programs()) == ["p"]
+
+
+def test_a_fix_on_site_is_not_undone(fleet, rollouts):
+    rollouts.add("a")
+    site = rollouts.sites["a"]
+    site.link.fail()
+    eventually(lambda: fleet.listed("a")["state"] == "offline")
+    rollouts.start(script(2))
+    site.run("deploy", site.write("p.esl", script(3)))
+    site.link.mend()
+    rollouts.reach(a="skipped")
+    assert rollouts.marks() == [3]
+
+
+def test_a_long_watch_gives_way_to_a_correction_and_sees_a_fault_at_once(rollouts):
+    rollouts.add("a")
+    rollouts.start(script(2), probation="1h")
+    rollouts.reach(a="watching")
+    rollouts.centre.run("rollout", "stop", 1)
+    rollouts.start(script(3, "level > 90"), probation="1h")
+    rollouts.reach(2, a="watching")
+    rollouts.sites["a"].run("set", "level", 99)
+    rollouts.reach(2, a="failed")
+    assert rollouts.states() == {"a": "skipped"}
+
+
+def test_a_gateway_that_is_replaced_while_it_is_watched_has_not_passed(fleet, rollouts):
+    rollouts.add("a", "b")
+    rollouts.start(script(2), "--name", "other", probation="1h")
+    rollouts.reach(a="watching")
+    fleet.enrol(fleet.new_site("spare").start(), "--replace", name="a")
+    assert rollouts.states() == {"a": "failed", "b": "waiting"}
+    assert "other is new here" in rollouts.show()["targets"][0]["detail"]
+
+
+def test_a_gateway_that_cannot_store_it_has_failed(rollouts):
+    rollouts.add("a")
+    state = sqlite3.connect(rollouts.sites["a"].data / "state.db")
+    state.execute("BEGIN IMMEDIATE")
+    rollouts.start(script(2))
+    rollouts.reach(a="failed")
+    state.close()
+    assert "on the gateway" in rollouts.show()["reason"]
 
 
 def test_what_cannot_be_rolled_out_is_refused(rollouts):

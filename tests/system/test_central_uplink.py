@@ -37,9 +37,7 @@ def test_an_alarm_goes_at_once_and_history_at_its_interval(fleet):
 def test_an_alarm_overtakes_a_backlog_that_is_under_way(fleet):
     site = fleet.add_site("north", FLOOD, timeout="30s")
     site.link.fail()
-    eventually(lambda: site.get("uplink/unsent") > 1000)
-    site.configure(FLOOD, timeout="30s", tags=["p/*"]).run("reload")
-    for _ in range(4):
+    for _ in range(3):
         goal = site.get("uplink/unsent") + 40_000
         eventually(lambda: site.get("uplink/unsent") > goal)
     site.run("stop", "p")
@@ -49,9 +47,20 @@ def test_an_alarm_overtakes_a_backlog_that_is_under_way(fleet):
     eventually(lambda: site.link.bytes[0] > sent + 20_000)
     site.run("set", "level", 5)
     eventually(lambda: [row for row in fleet.journal("north") if "low:" in row[3]])
-    assert fleet.listed("north")["unsent"] > 50_000
+    assert fleet.listed("north")["unsent"] > 20_000
     site.link.mend()
     fleet.await_copy(site, "p/a", "p/t")
+
+
+def test_batches_shrink_until_they_pass_a_slow_link(fleet):
+    site = fleet.add_site("north", FLOOD, timeout="1s")
+    site.link.fail()
+    eventually(lambda: site.get("uplink/unsent") > 30_000)
+    site.run("stop", "p")
+    before = len(fleet.samples("north", "p/a"))
+    site.link.mend()
+    site.link.rate = 20_000
+    eventually(lambda: len(fleet.samples("north", "p/a")) > before + 1000)
 
 
 def test_only_the_chosen_tags_go_and_a_later_choice_brings_their_past(fleet):

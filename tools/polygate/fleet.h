@@ -34,7 +34,7 @@ struct Invitation {
 Exit enrol(const Remote& remote, const std::string& token);
 Exit list_gateways(const Remote& remote, const Selection& selection, bool with_revoked);
 Exit invite_gateway(const Remote& remote, const Invitation& invitation);
-Exit revoke_gateway(const Remote& remote, const std::string& name);
+Exit revoke_gateway(const Remote& remote, const std::string& name, bool even_if_unknown);
 Exit label_gateway(const Remote& remote, const std::string& name,
                    const std::vector<std::string>& labels);
 

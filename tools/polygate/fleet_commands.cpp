@@ -152,8 +152,9 @@ Exit invite_gateway(const Remote& remote, const Invitation& invitation) {
                response->token());
 }
 
-Exit revoke_gateway(const Remote& remote, const std::string& name) {
+Exit revoke_gateway(const Remote& remote, const std::string& name, bool even_if_unknown) {
   v1::RevokeGatewayRequest request;
+  request.set_even_if_unknown(even_if_unknown);
   request.set_name(name);
   const auto response = Client(remote).call<v1::RevokeGatewayResponse>(request);
   if (!response) return fail(response.error());

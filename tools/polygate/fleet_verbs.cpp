@@ -51,8 +51,9 @@ class FleetVerbs : public Pinned {
     invite.add_flag("--replace", invitation_.replace,
                     "It takes the place of the gateway that has this name");
 
-    add_for_one("revoke", "Shut a gateway out; its records stay",
-                [this] { return revoke_gateway(remote_, invitation_.name); });
+    add_for_one("revoke", "Shut a gateway out; its records stay", [this] {
+      return revoke_gateway(remote_, invitation_.name, all_);
+    }).add_flag("--unknown", all_, "Even if the centre has forgotten it, by a restore");
     add_for_one("label", "Change a gateway's labels, and print them",
                 [this] { return label_gateway(remote_, invitation_.name, invitation_.labels); })
         .add_option("LABEL", invitation_.labels, "KEY=VALUE; KEY= removes one")

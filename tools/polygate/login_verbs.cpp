@@ -24,8 +24,9 @@ std::string bare(std::string fingerprint) {
 class LoginVerbs : public Pinned {
  public:
   explicit LoginVerbs(CommandLine& line) : remote_(line.remote()) {
-    auto& in = line.add_remote_verb("login", "Get a token, and save the connection as a profile",
-                                    [this] { return log_in(); });
+    auto& in =
+        line.add_remote_verb("login", "Get a token, and save the connection as a profile",
+                             [this] { return remote_.via.empty() ? log_in() : refuse_via(); });
     in.add_option("GATEWAY", remote_.address, "HOST:PORT, or a profile to renew");
     in.add_option("--user", user_, "Not needed with a client certificate or the socket");
     in.add_option("--as", name_, "The profile's name (the gateway's own)")->type_name("NAME");
@@ -33,8 +34,9 @@ class LoginVerbs : public Pinned {
                   "Of the gateway's certificate, as its log shows it");
     add_parsed(in, "--for", lifetime_, parse_duration, "DURATION",
                "How long the token lasts (30d)");
-    auto& out = line.add_remote_verb("logout", "Revoke a profile's token, and remove the profile",
-                                     [this] { return log_out(); });
+    auto& out =
+        line.add_remote_verb("logout", "Revoke a profile's token, and remove the profile",
+                             [this] { return remote_.via.empty() ? log_out() : refuse_via(); });
     out.add_option("PROFILE", remote_.address);
     out.add_flag("--offline", is_offline_, "Only remove it; the token stays valid");
     line.add_remote_verb("whoami", "Show your name and role", [this] { return identify(); });
@@ -47,6 +49,10 @@ class LoginVerbs : public Pinned {
   }
 
  private:
+  static Exit refuse_via() {
+    return fail("a login is at the centre, and takes no --via", Exit::usage);
+  }
+
   /// A certificate that nobody has signed is trusted once the user has vouched for it.
   Status pin_certificate() {
     if (fingerprint_.empty() && (!remote_.ca.empty() || remote_.address.starts_with("unix:")))

@@ -72,7 +72,7 @@ class RolloutVerbs : public Pinned {
     verb.add_option("--at-once", at_once_, "From then on, so many at a time (10)")
         ->check(CLI::Range(1, 100'000));
     add_parsed(verb, "--probation", flags_.probation, parse_duration, "DURATION",
-               "A fault within this time rolls that gateway back, and stops the rollout (1m)");
+               "A fault within this time stops the rollout (1m)");
     verb.add_flag("--cold", flags_.cold, "Start afresh what has changed");
     verb.add_option("-m,--comment", flags_.comment, "Stored with the version");
     add_program_options(verb, deploy_);

@@ -133,14 +133,20 @@ v1::Pass enrol(Sql& sql, const CentreIdentity& centre, const std::string& finger
                     "the token is not known, has expired or has been used");
     if (!is_its_own && lock_entry(sql, "fingerprint", fingerprint).id != 0)
       throw Refusal(ErrorCode::already_exists, "this key has been enrolled before; try again");
-    if (!is_its_own) entry.changed = entry.later(now);
+    if (!is_its_own) {
+      entry.changed = entry.later(now);
+      fail_targets(sql, entry.id, entry.name, now);
+    }
     bind_certificate(sql, entry, fingerprint, entry.changed);
   });
   return pass_for(centre, fingerprint, entry.name, entry.changed);
 }
 
-void revoke(Sql& sql, const std::string& name, WallTime now) {
+void revoke(Sql& sql, const v1::RevokeGatewayRequest& request, WallTime now) {
+  const auto& name = request.name();
+  check_word("a gateway's name", name);
   sql.transaction([&] {
+    if (request.even_if_unknown()) add_entry(sql, name);
     const auto id = gateway_id(sql, name);
     sql.run(
         "UPDATE gateways SET revoked = 1, changed = $2, invitation = NULL, invited_until = NULL, "

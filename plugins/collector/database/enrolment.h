@@ -22,7 +22,7 @@ v1::InviteGatewayResponse invite(Sql& sql, const CentreIdentity& centre,
 /// The same certificate may repeat it, since the answer may have been lost.
 v1::Pass enrol(Sql& sql, const CentreIdentity& centre, const std::string& fingerprint,
                const std::string& secret, WallTime now);
-void revoke(Sql& sql, const std::string& name, WallTime now);
+void revoke(Sql& sql, const v1::RevokeGatewayRequest& request, WallTime now);
 
 /// Within a transaction: enrols a certificate again that the database has forgotten, by a restore.
 /// False unless the pass is genuine, and newer than all that the database knows of that name.

@@ -92,21 +92,24 @@ v1::Holding Intake::renew_seat(Sql& sql, const v1::Delivery& delivery, WallTime 
   if (!holding)
     throw Refusal(ErrorCode::failed_precondition,
                   "the gateway was revoked or replaced, or has another connection by now");
+  if (!link::is_same(link::end_of(holding->trail()), last_))
+    throw Refusal(ErrorCode::failed_precondition, "the centre's database has gone back in time");
   return *holding;
 }
 
 void Intake::store_batch(Sql& sql, const v1::Batch& batch, v1::Holding holding, WallTime now) {
   const auto& records = batch.records();
   learn_names(sql, records);
-  const auto last = link::end_of(holding.trail());
-  if (link::is_same(batch.mark(), last)) return;
-  if (!link::is_same(batch.follows(), last))
+  if (link::is_same(batch.mark(), last_)) return;
+  if (!link::is_same(batch.follows(), last_))
     throw Refusal(ErrorCode::failed_precondition, "the batch does not follow the centre's last");
   if (link::voids_the_position(batch.standing())) holding.clear_position();
-  link::extend(*holding.mutable_trail(), batch.mark());
+  last_ = batch.mark();
+  link::extend(*holding.mutable_trail(), last_);
   auto& position = *holding.mutable_position();
   position.set_alarms(batch.position().alarms());
   position.set_events(batch.position().events());
+  position.set_event_count(batch.position().event_count());
   position.set_breaks(batch.position().breaks());
 
   store_runs(sql, records, position, now);

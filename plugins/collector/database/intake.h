@@ -9,7 +9,7 @@ namespace polygate::collector {
 /// Stores what one session delivers. After a failure it is of no more use.
 class Intake {
  public:
-  explicit Intake(Seat seat) : seat_(std::move(seat)) {}
+  Intake(Seat seat, v1::Mark last) : seat_(std::move(seat)), last_(std::move(last)) {}
 
   /// All of it is committed when this returns, and none of it if it throws. Nothing in a message
   /// names a gateway, so none can write as another. Returns what the gateway has found.
@@ -23,6 +23,8 @@ class Intake {
   void learn_names(Sql& sql, const v1::Records& records);
 
   Seat seat_;
+  /// Of the last batch, as the gateway has been told.
+  v1::Mark last_;
   /// From the gateway's ids to the database's.
   std::unordered_map<std::uint32_t, std::int32_t> tags_;
 };

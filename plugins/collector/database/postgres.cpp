@@ -16,7 +16,6 @@ namespace {
 using namespace std::chrono_literals;
 using Outcome = std::unique_ptr<PGresult, void (*)(PGresult*)>;
 
-constexpr Duration connecting_time = 10s;
 // The server gives a statement up sooner, so this is for one that does not answer at all.
 constexpr Duration answering_time = 130s;
 constexpr WallTime postgres_epoch = std::chrono::sys_days(std::chrono::year(2000) / 1 / 1);
@@ -107,13 +106,8 @@ class PostgresRow final : public Row {
 class Postgres final : public Sql {
  public:
   Postgres(const std::string& connection, std::stop_token stop)
-      : stop_(std::move(stop)), handle_(begin_connecting(connection), PQfinish) {
-    const auto deadline = link::now() + connecting_time;
-    for (auto step = PGRES_POLLING_WRITING; step != PGRES_POLLING_OK;
-         step = PQconnectPoll(handle_.get())) {
-      if (step == PGRES_POLLING_FAILED || PQstatus(handle_.get()) == CONNECTION_BAD) give_up();
-      await(step == PGRES_POLLING_READING ? POLLIN : POLLOUT, deadline);
-    }
+      : stop_(std::move(stop)), handle_(connect(connection), PQfinish) {
+    if (PQstatus(handle_.get()) != CONNECTION_OK) give_up();
     PQsetnonblocking(handle_.get(), 1);
     PQsetNoticeProcessor(
         handle_.get(), [](void* /*data*/, const char* /*notice*/) {}, nullptr);
@@ -170,11 +164,14 @@ class Postgres final : public Sql {
   }
 
  private:
-  // What stands before the user's string is a default, and what follows it holds regardless.
-  static PGconn* begin_connecting(const std::string& connection) {
-    const std::array<const char*, 4> keys = {"application_name", "dbname", "client_encoding"};
-    const std::array<const char*, 4> values = {"polygate", connection.c_str(), "UTF8"};
-    return PQconnectStartParams(keys.data(), values.data(), 1);
+  // What stands before the user's string is a default, and what follows it holds regardless. Only
+  // when it blocks does libpq go on to the next host after `connect_timeout`.
+  PGconn* connect(const std::string& connection) const {
+    if (stop_.stop_requested()) fail("the collector is stopping");
+    const std::array<const char*, 5> keys = {"application_name", "connect_timeout", "dbname",
+                                             "client_encoding"};
+    const std::array<const char*, 5> values = {"polygate", "5", connection.c_str(), "UTF8"};
+    return PQconnectdbParams(keys.data(), values.data(), 1);
   }
 
   [[noreturn]] static void fail(std::string_view message) {

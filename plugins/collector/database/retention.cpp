@@ -41,7 +41,7 @@ std::set<std::string> partitions_of(Sql& sql, const std::string& table) {
 void change_partitions(Sql& sql, const std::function<void()>& change) {
   sql.transaction([&] {
     lock_schema(sql);
-    sql.script("SET LOCAL lock_timeout = '2s'");
+    sql.script("SET LOCAL lock_timeout = '100ms'");
     change();
   });
 }

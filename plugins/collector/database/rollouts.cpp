@@ -137,7 +137,7 @@ v1::GetRolloutResponse get_rollout(Sql& sql, const v1::GetRolloutRequest& reques
   v1::GetRolloutResponse response;
   *response.mutable_rollout() = read_rollout(sql, request.id());
   sql.query(
-      "SELECT g.name, t.state, t.since, t.detail FROM targets t JOIN gateways g ON g.id = "
+      "SELECT g.name, t.state, t.since, t.detail, t.note FROM targets t JOIN gateways g ON g.id = "
       "t.gateway "
       "WHERE t.rollout = $1 AND g.name > $2 ORDER BY g.name LIMIT $3",
       {static_cast<std::int64_t>(request.id()), request.page_token(), int{rows_per_page + 1}},
@@ -148,7 +148,8 @@ v1::GetRolloutResponse get_rollout(Sql& sql, const v1::GetRolloutRequest& reques
         target.set_gateway(row.text(0));
         target.set_state(static_cast<v1::TargetState>(row.integer(1)));
         *target.mutable_since() = to_message(row.time(2));
-        target.set_detail(row.text(3));
+        const auto* const joint = row.text(3).empty() || row.text(4).empty() ? "" : "; ";
+        target.set_detail(row.text(3) + joint + row.text(4));
       });
   return response;
 }

@@ -100,6 +100,8 @@ constexpr std::array<std::string_view, 1> migrations = {R"sql(
     state   smallint NOT NULL,
     since   {time} NOT NULL,
     detail  text NOT NULL DEFAULT '',
+    note    text NOT NULL DEFAULT '',
+    has_run smallint NOT NULL DEFAULT 0,
     PRIMARY KEY (rollout, gateway)
   );
   CREATE INDEX open_targets ON targets (gateway, rollout) WHERE state <= 3;

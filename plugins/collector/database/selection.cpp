@@ -35,9 +35,8 @@ std::string Parameters::selects(const v1::GatewaySelection& selection) {
         ErrorCode::invalid_argument,
         fmt::format("a selection has at most {} names and {} labels", most_names, most_labels));
   std::vector<std::string> names;
-  for (const auto& given : selection.names()) {
-    const auto name = lower_case(given);
-    auto pattern = escaped_for_like(name);
+  for (const auto& name : selection.names()) {
+    auto pattern = escaped_for_like(lower_case(name));
     std::ranges::replace(pattern, '*', '%');
     std::ranges::replace(pattern, '?', '_');
     names.push_back(has_wildcard(name) ? fmt::format("g.name LIKE {} ESCAPE '!'", add(pattern))
@@ -68,6 +67,12 @@ std::int64_t gateway_id(Sql& sql, const std::string& name) {
   const auto id = sql.number("SELECT id FROM gateways WHERE name = $1", {name});
   if (id == 0) throw Refusal(ErrorCode::not_found, "there is no gateway " + in_quotes(name));
   return id;
+}
+
+void check_names(Sql& sql, const v1::GatewaySelection& selection) {
+  for (const auto& name : selection.names()) {
+    if (!has_wildcard(name)) gateway_id(sql, name);
+  }
 }
 
 }  // namespace polygate::collector

@@ -31,7 +31,8 @@ class Parameters {
 /// A collector that has not been seen for so long is taken to be gone.
 inline constexpr Duration collector_patience = std::chrono::seconds(20);
 
-/// Refuses a name that no gateway has.
+// Both refuse a name that no gateway has.
 std::int64_t gateway_id(Sql& sql, const std::string& name);
+void check_names(Sql& sql, const v1::GatewaySelection& selection);
 
 }  // namespace polygate::collector

@@ -14,6 +14,8 @@ struct Target {
   std::string name;
   v1::TargetState state = v1::TARGET_STATE_WAITING;
   WallTime since;
+  /// Of its gateway's latest alarm.
+  WallTime last_alarm;
 
   // Of its rollout.
   WallTime started;
@@ -38,9 +40,16 @@ bool claim(Sql& sql, Target& target, WallTime now);
 bool advance(Sql& sql, Target& target, v1::TargetState state, const std::string& detail,
              WallTime now);
 
+/// What people should know of its deploy. It stays through all states.
+void set_note(Sql& sql, const Target& target, const std::string& note);
+/// The change has run there, so it counts among the first once it is done.
+void set_has_run(Sql& sql, const Target& target);
+
 v1::StartRolloutRequest request_of(Sql& sql, const Target& target);
 
 /// Within a transaction, for a gateway that is revoked.
 void skip_targets(Sql& sql, std::int64_t gateway, WallTime now);
+/// The same, for one that is replaced. If it has vanished after a change, that may have been why.
+void fail_targets(Sql& sql, std::int64_t gateway, const std::string& name, WallTime now);
 
 }  // namespace polygate::collector
