@@ -18,6 +18,7 @@ add_subdirectory(archive)
 add_subdirectory(hmi)
 add_subdirectory(tools/polygate)
 add_subdirectory(tools/benchmarks)
+add_subdirectory(packaging)
 
 if(POLYGATE_TESTS)
   enable_testing()

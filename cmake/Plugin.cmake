@@ -1,20 +1,25 @@
+# From the prefix. The gateway looks there from its executable.
+set(POLYGATE_PLUGIN_FOLDER lib/polygate)
+
 # polygate_add_plugin(NAME KIND storage|runtime|driver|door SUMMARY text SOURCES file...
 #                     [LIBRARIES target...] [EXTENSIONS .ext...] [NEEDS plugin...] [STANDARD]
 #                     [FOLDER path])
 #
 # Builds NAME.so and writes NAME.toml beside it. The kernel reads that manifest to learn whether a
-# site uses the plugin, without loading it. A STANDARD plugin is part of every gateway.
+# site uses the plugin, without loading it. A STANDARD plugin is part of every gateway. One with
+# a FOLDER of its own is not installed.
 function(polygate_add_plugin name)
   cmake_parse_arguments(PARSE_ARGV 1 plugin "STANDARD" "KIND;SUMMARY;FOLDER"
                         "SOURCES;LIBRARIES;EXTENSIONS;NEEDS")
-  if(NOT plugin_FOLDER)
-    set(plugin_FOLDER ${PROJECT_BINARY_DIR}/lib/polygate)
-  endif()
-
   add_library(${name}_plugin MODULE ${plugin_SOURCES})
+  if(NOT plugin_FOLDER)
+    set(plugin_FOLDER ${PROJECT_BINARY_DIR}/${POLYGATE_PLUGIN_FOLDER})
+    install(TARGETS ${name}_plugin DESTINATION ${POLYGATE_PLUGIN_FOLDER} COMPONENT gateway)
+    install(FILES ${plugin_FOLDER}/${name}.toml DESTINATION ${POLYGATE_PLUGIN_FOLDER} COMPONENT gateway)
+  endif()
   target_link_libraries(${name}_plugin PRIVATE polygate_sdk Poco::Foundation ${plugin_LIBRARIES})
   set_target_properties(${name}_plugin PROPERTIES
-    PREFIX "" OUTPUT_NAME ${name} LIBRARY_OUTPUT_DIRECTORY ${plugin_FOLDER})
+    PREFIX "" INSTALL_RPATH $ORIGIN OUTPUT_NAME ${name} LIBRARY_OUTPUT_DIRECTORY ${plugin_FOLDER})
   if(NOT POLYGATE_SANITIZE)
     target_link_options(${name}_plugin PRIVATE LINKER:--no-undefined)
   endif()

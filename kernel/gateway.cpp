@@ -1,8 +1,12 @@
 #include "gateway.h"
 
 #include <fmt/core.h>
+#include <sched.h>
+
+#include <cstring>
 
 #include "outputs.h"
+#include "polygate/text.h"
 #include "services.h"
 
 namespace polygate {
@@ -103,6 +107,7 @@ Status Gateway::start() {
   }
   kernel_.logic.start("logic");
   kernel_.control.start("control");
+  kernel_.logic.call([this] { take_realtime_priority(); });
   // One task, so that no call from a door can come between the plugins and the programs.
   return kernel_.control.call([this] {
     auto started = plugins_.start();
@@ -114,6 +119,19 @@ Status Gateway::start() {
     deployer_.start();
     return started;
   });
+}
+
+// Without it the plant is still controlled, so a refusal is an alarm and no reason to stop.
+void Gateway::take_realtime_priority() {
+  const sched_param priority{kernel_.site.realtime_priority};
+  if (priority.sched_priority == 0 ||
+      sched_setscheduler(0, SCHED_FIFO | SCHED_RESET_ON_FORK, &priority) == 0)
+    return kernel_.bus.clear_alarm(kernel_source, "priority");
+  kernel_.bus.publish(
+      kernel_source,
+      condition_report("priority",
+                       fmt::format("the system refuses the real-time priority {}: {}",
+                                   priority.sched_priority, lower_case(std::strerror(errno)))));
 }
 
 void Gateway::stop() {

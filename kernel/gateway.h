@@ -31,6 +31,8 @@ class Gateway : public Pinned {
 
  private:
   void invent_points(const LoadedProgram& program, Diagnostics& diagnostics);
+  /// On the logic thread.
+  void take_realtime_priority();
   void make_outputs_safe();
   void save_retained();
 

@@ -16,6 +16,8 @@ void read_gateway(Site& site, const Settings& settings) {
   site.info.name = settings.text("name").value_or("gateway");
   site.info.sync_interval =
       settings.duration("sync_interval", 10ms, 1h).value_or(site.info.sync_interval);
+  site.realtime_priority =
+      static_cast<int>(settings.integer("realtime_priority", 1, 99).value_or(0));
   if (const auto name = settings.text("timezone")) {
     if (auto zone = TimeZone::named(*name)) {
       site.info.timezone = *zone;

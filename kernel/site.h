@@ -71,6 +71,8 @@ struct OutputRule {
 
 struct Site {
   SiteInfo info;
+  /// Of the logic thread; 0 for none.
+  int realtime_priority = 0;
   Limits limits;
   std::vector<TagDefinition> tags;
   std::vector<ProgramDefinition> programs;

@@ -11,5 +11,6 @@ add_custom_command(
   DEPENDS ${protos})
 
 add_library(polygate_proto SHARED ${sources} ${headers})
-target_include_directories(polygate_proto SYSTEM PUBLIC ${CMAKE_CURRENT_BINARY_DIR})
+target_include_directories(polygate_proto SYSTEM PUBLIC
+  $<BUILD_INTERFACE:${CMAKE_CURRENT_BINARY_DIR}> $<INSTALL_INTERFACE:include>)
 target_link_libraries(polygate_proto PUBLIC protobuf::libprotobuf)

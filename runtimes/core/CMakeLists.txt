@@ -1,7 +1,8 @@
 add_library(polygate_core STATIC
   builder.cpp carrying.cpp confined_folder.cpp disassembler.cpp machine.cpp names.cpp
   output_point.cpp pending_write.cpp placing.cpp reporter.cpp site_files.cpp)
-target_include_directories(polygate_core PUBLIC .)
+target_include_directories(polygate_core PUBLIC
+  $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}> $<INSTALL_INTERFACE:include/polygate/core>)
 target_link_libraries(polygate_core PUBLIC polygate_sdk)
 if(CMAKE_CXX_COMPILER_ID STREQUAL GNU)
   # These passes would merge the jumps that end the VM's handlers into one, which predicts badly.

@@ -14,3 +14,7 @@ polygate_add_unit_tests(kernel
   LIBRARIES polygate_simulation lossy_disk)
 target_compile_definitions(kernel_tests PRIVATE
   TEST_PLUGINS="${folder}" EXAMPLE_SITE="${PROJECT_SOURCE_DIR}/examples/well-site")
+
+# tests/system/test_packaging_install.py builds it outside the tree. Here it is only kept compiling.
+add_library(example_plugin OBJECT ${PROJECT_SOURCE_DIR}/examples/plugin/load_plugin.cpp)
+target_link_libraries(example_plugin PRIVATE polygate_sdk Poco::Foundation)

@@ -61,6 +61,7 @@ class Gateway:
         self.log = folder / "stderr.txt"
         self.address = f"unix:{self.data}/api.sock"
         self.env = {}
+        self.wrapper, self.command = [], POLYGATE
         self.process = None
         self.site.mkdir()
 
@@ -73,7 +74,7 @@ class Gateway:
             self.write("polygate.toml", site)
         with self.log.open("ab") as log:
             self.process = subprocess.Popen(
-                [POLYGATE, "serve", self.site, "--data", self.data], bufsize=0,
+                [*self.wrapper, self.command, "serve", self.site, "--data", self.data], bufsize=0,
                 stdout=subprocess.PIPE, stderr=log, env=environment(**self.env), **options)
         self.await_ready()
         return self

@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# The example centre, and three gateways that enrol with it. tools/demo has the functions.
+# The example centre, and three gateways that enrol with it. run.sh has the functions.
 polygate=${polygate:?run tools/demo}
 site=examples/fleet
 data=build/demo-fleet

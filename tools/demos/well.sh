@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# The example site, with its device and its modem. tools/demo has the functions.
+# The example site, with its device and its modem. run.sh has the functions.
 polygate=${polygate:?run tools/demo}
 site=examples/well-site
 data=build/demo

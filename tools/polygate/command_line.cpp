@@ -7,14 +7,10 @@
 #include "services.h"
 
 namespace polygate::cli {
-namespace {
 
-/// gRPC's metadata can take it.
 bool is_plain_word(const std::string& text) {
   return std::all_of(text.begin(), text.end(), [](char one) { return one > ' ' && one <= '~'; });
 }
-
-}  // namespace
 
 std::string check_assignment(const std::string& text) {
   const auto equals = text.find('=');

@@ -61,6 +61,8 @@ inline CLI::Option* add_repeated(CLI::App& verb, const std::string& name,
   return verb.add_option(name, values, help)->type_name(type)->allow_extra_args(false);
 }
 
+/// Whether gRPC's metadata can take it.
+bool is_plain_word(const std::string& text);
 /// A check for an option of the form NAME=VALUE.
 std::string check_assignment(const std::string& text);
 

@@ -15,6 +15,13 @@ namespace polygate::cli {
 
 enum class Format { text, json, csv };
 
+struct NewOptions {
+  std::string folder;
+  std::vector<std::string> programs;
+  std::string dialect;
+};
+Exit new_site(const NewOptions& options, Format format);
+
 struct CheckOptions {
   std::vector<std::string> paths;
   std::string dialect;
@@ -47,6 +54,14 @@ struct ServeOptions {
   std::string data_folder;
 };
 Exit serve(const ServeOptions& options);
+
+/// The defaults are those of the package.
+struct DoctorOptions {
+  std::string site = "/etc/polygate";
+  std::string data_folder = "/var/lib/polygate";
+  std::string bundle;
+};
+Exit doctor(const DoctorOptions& options, Format format);
 
 /// How to reach a running gateway, and how to print what it says.
 struct Remote {

@@ -67,8 +67,9 @@ class Completer {
         verb_->get_subcommands([&](const CLI::App* one) { return one->get_name() == word; });
     if (const auto* const option = std::exchange(option_, nullptr)) {
       for (const auto& [name, value] :
-           {std::pair("--gateway", &remote.address), std::pair("--ca", &remote.ca),
-            std::pair("--cert", &remote.certificate), std::pair("--key", &remote.key)}) {
+           {std::pair("--gateway", &remote.address), std::pair("--via", &remote.via),
+            std::pair("--ca", &remote.ca), std::pair("--cert", &remote.certificate),
+            std::pair("--key", &remote.key)}) {
         if (option->get_name() == name) *value = word;
       }
     } else if (word.starts_with('-')) {
@@ -82,9 +83,11 @@ class Completer {
   }
 
   Words values_for(const std::string& place, const std::string& start) {
-    if (place == "PROFILE" || place == "GATEWAY") return profile_names();
+    if (place == "PROFILE" || verb_->get_name() == "login") return profile_names();
     const bool is_tag = place == "TAG" || place == "PATTERN";
-    if ((!is_tag && place != "PROGRAM") || !is_utf8(start) || !line_.complete_remote()) return {};
+    if ((!is_tag && place != "PROGRAM") || !is_utf8(start) || !is_plain_word(line_.remote().via) ||
+        !line_.complete_remote())
+      return {};
     line_.remote().timeout = std::chrono::milliseconds(900);
     const Client client(line_.remote());
     Words found;

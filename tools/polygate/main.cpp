@@ -12,10 +12,12 @@ namespace {
 class Verbs : public Pinned {
  public:
   explicit Verbs(CommandLine& line) : line_(line), remote_(line.remote()) {
+    add_new();
     add_check();
     add_sim();
     add_test();
     add_serve();
+    add_doctor();
     add_tag_verbs();
     add_program_verbs();
     line.require_utf8(name_);
@@ -23,6 +25,16 @@ class Verbs : public Pinned {
   }
 
  private:
+  void add_new() {
+    auto& verb = line_.add_verb("new", "Make a site, around your programs or a small example",
+                                [this] { return new_site(new_, remote_.format); });
+    verb.add_option("FOLDER", new_.folder)->required();
+    auto* const programs = verb.add_option("PROGRAM", new_.programs, "A file to copy into it");
+    verb.add_option("--dialect", new_.dialect, "For files whose extension does not tell")
+        ->needs(programs);
+    line_.add_common_options(verb, false);
+  }
+
   void add_check() {
     auto& verb = line_.add_verb("check", "Compile sites or lone programs",
                                 [this] { return check(check_, remote_.format); });
@@ -67,6 +79,18 @@ class Verbs : public Pinned {
         ->type_name("DIR")
         ->required();
     verb.group(CommandLine::gateway_group);
+  }
+
+  void add_doctor() {
+    auto& verb =
+        line_.add_verb("doctor", "Check this machine's site, ports, permissions, clock and disk",
+                       [this] { return doctor(doctor_, remote_.format); });
+    verb.add_option("SITE", doctor_.site, "The site's folder (/etc/polygate)");
+    verb.add_option("--data", doctor_.data_folder, "Its data folder (/var/lib/polygate)")
+        ->type_name("DIR");
+    verb.add_option("--bundle", doctor_.bundle, "Also write a report for support, without secrets")
+        ->type_name("FILE");
+    line_.add_common_options(*verb.group(CommandLine::gateway_group), false);
   }
 
   void add_tag_verbs() {
@@ -119,6 +143,8 @@ class Verbs : public Pinned {
 
   CommandLine& line_;
   const Remote& remote_;
+  NewOptions new_;
+  DoctorOptions doctor_;
   CheckOptions check_;
   SimOptions sim_;
   TestOptions test_;

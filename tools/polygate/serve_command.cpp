@@ -15,6 +15,7 @@
 #include "event_view.h"
 #include "gateway.h"
 #include "polygate/text.h"
+#include "service_manager.h"
 
 namespace polygate::cli {
 namespace {
@@ -79,12 +80,27 @@ sigset_t block_stop_signals() {
   return signals;
 }
 
+// The logic thread feeds the watchdog, so that one which hangs is noticed.
+int await_signal(const sigset_t& signals, const ServiceManager& manager, Executor& logic) {
+  const auto interval = manager.watchdog_interval();
+  const auto nanoseconds =
+      std::chrono::nanoseconds(interval.value_or(std::chrono::hours(24))).count();
+  const timespec patience{static_cast<time_t>(nanoseconds / 1'000'000'000),
+                          static_cast<long>(nanoseconds % 1'000'000'000)};
+  while (true) {
+    if (interval) logic.post([&manager] { manager.tell("WATCHDOG=1"); });
+    if (const int received = sigtimedwait(&signals, nullptr, &patience); received > 0)
+      return received;
+  }
+}
+
 /// Runs one gateway until a signal comes. Nothing if another is to follow.
 std::optional<Exit> run_gateway(const ServeOptions& options, const PluginCatalog& catalog,
                                 StateStore& store, const sigset_t& signals, bool follows_a_change) {
   const std::filesystem::path folder = options.data_folder;
   SiteFolders folders(options.site, folder, store);
   const SystemClock clock;
+  const ServiceManager manager;
   Gateway gateway(load_site(folders.path()), catalog,
                   {.clock = clock,
                    .store = store,
@@ -102,9 +118,10 @@ std::optional<Exit> run_gateway(const ServeOptions& options, const PluginCatalog
   print_line(printable(fmt::format("{} is ready on unix:{}{}", name, (folder / "api.sock").string(),
                                    folders.is_deployed() ? ", with a deployed site" : "")));
   flush_output();
+  manager.tell("READY=1");
 
-  int received = 0;
-  sigwait(&signals, &received);
+  const int received = await_signal(signals, manager, gateway.kernel().logic);
+  manager.tell(received == restart_signal ? "RELOADING=1" : "STOPPING=1");
   const auto* const reason = received == SIGTERM ? "stopping on SIGTERM" : "stopping on SIGINT";
   gateway.kernel().bus.publish(kernel_source,
                                info_report(received == restart_signal ? "restarting" : reason));

@@ -1,0 +1,187 @@
+#include <fmt/core.h>
+#include <linux/magic.h>
+#include <netdb.h>
+#include <sys/stat.h>
+#include <sys/timex.h>
+#include <sys/vfs.h>
+#include <unistd.h>
+
+#include <toml++/toml.h>
+#include <cstring>
+
+#include <algorithm>
+
+#include "address.h"
+#include "descriptor.h"
+#include "doctor.h"
+#include "polygate/text.h"
+
+namespace polygate::cli {
+namespace {
+
+namespace fs = std::filesystem;
+using Grade = Finding::Grade;
+using OnText =
+    std::function<void(std::string_view table, std::string_view key, const std::string&)>;
+
+struct Listener {
+  std::string_view table;
+  std::uint16_t default_port;
+  int type;
+};
+// Others listen on TCP, and must name their port.
+constexpr std::array<Listener, 2> listeners = {
+    {{"bacnet", 47808, SOCK_DGRAM}, {"modbus", 502, SOCK_STREAM}}};
+constexpr std::array<std::string_view, 4> keys_of_secrets = {"key", "key_file", "password_file",
+                                                             "pin_file"};
+constexpr std::uintmax_t least_free_bytes = 100'000'000;
+
+void walk(const toml::node& node, std::string_view table, std::string_view key,
+          const OnText& on_text) {
+  if (const auto* const text = node.as_string()) on_text(table, key, text->get());
+  if (const auto* const list = node.as_array()) {
+    for (const auto& item : *list) walk(item, table, key, on_text);
+  }
+  if (const auto* const inner = node.as_table()) {
+    for (const auto& [name, value] : *inner)
+      walk(value, table.empty() ? name.str() : table, name.str(), on_text);
+  }
+}
+
+/// Each text of the plugins' tables.
+void for_each_text(const Site& site, const OnText& on_text) {
+  auto document = toml::parse(site.settings.to_toml());
+  for (const auto* table : {"program", "tag"}) document.erase(table);
+  walk(document, {}, {}, on_text);
+}
+
+/// Empty if it can.
+std::string why_not_listen(const field::Address& address, int type) {
+  const addrinfo hints{.ai_flags = AI_PASSIVE, .ai_socktype = type};
+  addrinfo* found = nullptr;
+  const auto port = std::to_string(address.port);
+  if (const int error = getaddrinfo(address.host.c_str(), port.c_str(), &hints, &found); error != 0)
+    return gai_strerror(error);
+  const Registration release([found] { freeaddrinfo(found); });
+  const field::Descriptor probe(socket(found->ai_family, type | SOCK_CLOEXEC, 0));
+  const int reuses = type == SOCK_STREAM ? 1 : 0;
+  setsockopt(probe.get(), SOL_SOCKET, SO_REUSEADDR, &reuses, sizeof(reuses));
+  return bind(probe.get(), found->ai_addr, found->ai_addrlen) == 0 ? "" : std::strerror(errno);
+}
+
+Finding try_port(std::string_view table, std::string_view text) {
+  const auto* const known = std::ranges::find(listeners, table, &Listener::table);
+  const auto listener = known == listeners.end() ? Listener{table, 0, SOCK_STREAM} : *known;
+  if (text.starts_with("tcp://")) text.remove_prefix(std::size("tcp://") - 1);
+  const auto address = field::parse_address(text, listener.default_port);
+  const auto why = address ? why_not_listen(*address, listener.type) : address.error().message;
+  if (why.empty()) return {Grade::ok, "ports", fmt::format("[{}] can listen on {}", table, text)};
+  // The service may take a port below 1024, although the user who asks may not.
+  const auto grade = why == std::strerror(EACCES) ? Grade::warning : Grade::error;
+  return {grade, "ports",
+          fmt::format("[{}] cannot listen on {}: {}", table, text, lower_case(why))};
+}
+
+Finding try_access(const fs::path& path, int mode, std::string_view deed) {
+  if (access(path.c_str(), mode) == 0)
+    return {Grade::ok, "permissions", fmt::format("{} can be {}", path.string(), deed)};
+  return {
+      Grade::error, "permissions",
+      fmt::format("{} cannot be {}: {}", path.string(), deed, lower_case(std::strerror(errno)))};
+}
+
+void check_privacy(const fs::path& path, Findings& findings) {
+  std::error_code error;
+  const auto mode = status(path, error).permissions();
+  if (!error && (mode & fs::perms::others_read) != fs::perms::none)
+    findings.push_back({Grade::warning, "permissions", "every user can read " + path.string()});
+}
+
+fs::path nearest_existing(const fs::path& path) {
+  auto found = absolute(path);
+  for (std::error_code error; !exists(found, error) && !error;) found = found.parent_path();
+  return found;
+}
+
+}  // namespace
+
+void check_ports(const Patient& patient, Findings& findings) {
+  // It holds them itself, and raises an alarm for any that it cannot get.
+  if (patient.is_running) return;
+  const auto& settings = patient.site.settings;
+  for (const auto& [table, address] :
+       {std::pair("hmi", "127.0.0.1:8443"), {"bacnet", "127.0.0.1"}}) {
+    if (settings.has(table) && !settings.table(table).has("listen"))
+      findings.push_back(try_port(table, address));
+  }
+  for_each_text(patient.site, [&](auto table, auto key, const std::string& text) {
+    if (key == "listen" && !text.starts_with("rtu://")) findings.push_back(try_port(table, text));
+  });
+}
+
+void check_permissions(const Patient& patient, Findings& findings) {
+  struct stat folder {};
+  if (stat(patient.data.c_str(), &folder) == 0 && folder.st_uid != getuid())
+    findings.push_back(
+        {Grade::warning, "permissions",
+         "the data folder is another user's; run this as that user to check theirs"});
+  findings.push_back(try_access(nearest_existing(patient.data), W_OK | X_OK, "written"));
+  check_privacy(patient.data, findings);
+  for_each_text(patient.site, [&](auto /*table*/, auto key, std::string text) {
+    if (text.starts_with("rtu://")) text.erase(0, std::size("rtu://") - 1);
+    if (text.starts_with("/dev/"))
+      findings.push_back(try_access(text.substr(0, text.find('?')), R_OK | W_OK, "opened"));
+    if (std::ranges::count(keys_of_secrets, key) == 0) return;
+    findings.push_back(try_access(patient.site.info.folder / text, R_OK, "read"));
+    check_privacy(patient.site.info.folder / text, findings);
+  });
+}
+
+void check_clock(const Patient& patient, Findings& findings) {
+  using namespace std::chrono_literals;
+  const auto now = fs::file_time_type::clock::now();
+  std::error_code error;
+  const auto written = last_write_time(patient.data / "history.db", error);
+  if (!error && written > now + 1min)
+    return findings.push_back(
+        {Grade::error, "clock",
+         fmt::format("it is {} behind the last write to the history",
+                     format_duration(std::chrono::floor<std::chrono::minutes>(written - now)))});
+  timex state{};
+  const int answer = adjtimex(&state);
+  const bool is_kept = answer >= 0 && answer != TIME_ERROR;
+  findings.push_back(
+      {is_kept ? Grade::ok : Grade::warning, "clock",
+       fmt::format("it is {}, and {}synchronised",
+                   to_the_second(std::chrono::floor<Duration>(std::chrono::system_clock::now())),
+                   is_kept ? "" : "not ")});
+}
+
+void check_disk(const Patient& patient, Findings& findings) {
+  const auto place = nearest_existing(patient.data);
+  std::error_code error;
+  const auto room = space(place, error);
+  if (error)
+    return findings.push_back({Grade::error, "disk", place.string() + ": " + error.message()});
+  auto grade = room.available < room.capacity / 20 ? Grade::warning : Grade::ok;
+  if (room.available < least_free_bytes) grade = Grade::error;
+  findings.push_back(
+      {grade, "disk",
+       fmt::format("{} MB of {} are free", room.available / 1'000'000, room.capacity / 1'000'000)});
+
+  struct statfs system {};
+  if (statfs(place.c_str(), &system) == 0 && system.f_type == TMPFS_MAGIC)
+    findings.push_back(
+        {Grade::warning, "disk", "the data folder is in memory, and lost at a restart"});
+  const auto archive = patient.site.settings.table("archive");
+  const std::uintmax_t quota = archive.integer("quota_bytes", 0, INT64_MAX).value_or(0);
+  const auto used = file_size(patient.data / "history.db", error);
+  if (quota > room.available + (error ? 0 : used))
+    findings.push_back(
+        {Grade::warning, "disk", "the history's 'quota_bytes' is more than there is"});
+  if (quota == 0 && !archive.has("keep"))
+    findings.push_back(
+        {Grade::warning, "disk", "the history has neither 'quota_bytes' nor 'keep'"});
+}
+
+}  // namespace polygate::cli
