@@ -2,6 +2,7 @@ cmake_minimum_required(VERSION 3.25)
 project(Polygate VERSION 0.1.0 LANGUAGES C CXX)
 
 option(POLYGATE_TESTS "Build the tests" ON)
+option(POLYGATE_FUZZ "Build for libFuzzer, with Clang and sanitizers" OFF)
 set(POLYGATE_SANITIZE "" CACHE STRING "Sanitizers to build with, such as address,undefined")
 
 include(cmake/Toolchain.cmake)
@@ -11,6 +12,9 @@ include(cmake/Plugin.cmake)
 # Each folder sees only the headers of the targets it links, which keeps dependencies one-way:
 # tools -> plugins, runtimes, archive, hmi -> kernel/sdk -> proto.
 add_subdirectory(proto)
+if(POLYGATE_FUZZ)
+  add_compile_options(-fsanitize=fuzzer-no-link)
+endif()
 add_subdirectory(kernel)
 polygate_add_subdirectories(runtimes)
 polygate_add_subdirectories(plugins)

@@ -24,7 +24,7 @@ if(CMAKE_CXX_COMPILER_ID STREQUAL GNU)
 endif()
 
 if(POLYGATE_SANITIZE)
-  add_compile_options(-fsanitize=${POLYGATE_SANITIZE} -fno-sanitize-recover=all -g1)
+  add_compile_options(-fsanitize=${POLYGATE_SANITIZE} -fno-sanitize-recover=all -O1 -g1)
   add_link_options(-fsanitize=${POLYGATE_SANITIZE})
 endif()
 

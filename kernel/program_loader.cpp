@@ -10,6 +10,14 @@
 namespace polygate {
 namespace {
 
+// These lists stay for as long as the program does, and a site may have a thousand programs.
+void trim(CompiledProgram& code) {
+  code.variables.shrink_to_fit();
+  for (auto& section : code.description.sections) {
+    for (auto& group : section.groups) group.items.shrink_to_fit();
+  }
+}
+
 std::unique_ptr<CompiledProgram> compile(const Dialect& dialect, LoadedProgram& program,
                                          const Site& site, Diagnostics& diagnostics) {
   auto& definition = program.definition;
@@ -28,6 +36,7 @@ std::unique_ptr<CompiledProgram> compile(const Dialect& dialect, LoadedProgram& 
   }
   for (auto& diagnostic : found) diagnostic.location = within_file(diagnostic.location, definition);
   append(diagnostics, std::move(found));
+  if (code) trim(*code);
   return code;
 }
 

@@ -32,7 +32,7 @@ std::string text_of(const grpc::ByteBuffer& buffer) {
   return text;
 }
 
-std::string text_of(grpc::string_ref text) { return {text.begin(), text.end()}; }
+std::string text_of(const grpc::string_ref& text) { return {text.begin(), text.end()}; }
 
 }  // namespace
 

@@ -133,7 +133,7 @@ Status Courier::deliver(Session& session, bool for_alarms) {
   v1::Delivery delivery;
   *delivery.mutable_time() = to_message(here_.host.clock().wall());
   if (for_alarms) session.last_alarms = began;
-  const auto filled = add_batch(session, delivery);
+  auto filled = add_batch(session, delivery);
   if (!filled && filled.error().code == ErrorCode::aborted) return filled;
   failure_ = filled ? "" : printable(filled.error().message);
   const bool goes_anyway =

@@ -75,9 +75,10 @@ void Ledger::note_losses(const v1::ExportRecordsResponse& exported) {
   // Past what was deleted, but not past what is on its way, so that nothing is counted twice.
   auto& samples = *bookmark_.mutable_position()->mutable_samples();
   samples = exported.position().samples();
-  const auto& runs = exported.records().runs();
-  for (auto run = runs.rbegin(); run != runs.rend(); ++run)
-    samples[static_cast<int>(run->tag() - 1)] = run->first();
+  for (const auto& run : exported.records().runs()) {
+    auto& next = samples[static_cast<int>(run.tag() - 1)];
+    next = std::min(next, run.first());
+  }
 }
 
 Status Ledger::count() {

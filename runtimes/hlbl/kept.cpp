@@ -75,6 +75,7 @@ void keep_variables(Image& image, const Symbols& symbols) {
                           variable->by_reference});
     }
   }
+  image.module.kept.shrink_to_fit();
 }
 
 std::string heading_of(const Scope& subroutine) {

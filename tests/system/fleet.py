@@ -51,7 +51,8 @@ def table(name, settings):
     def literal(value):
         return str(value).lower() if isinstance(value, bool) else repr(value)
 
-    return f"\n[{name}]\n" + "".join(f"{key} = {literal(value)}\n" for key, value in settings.items())
+    return f"\n[{name}]\n" + "".join(f"{key} = {literal(value)}\n" for key,
+                                     value in settings.items())
 
 
 def micros(time):

@@ -1,4 +1,4 @@
-"""A gateway written in Python from link.proto and docs/fleet-format.md, which sends what it likes."""
+"""A gateway in Python, after link.proto and docs/fleet-format.md, which sends what it likes."""
 
 import queue
 import subprocess

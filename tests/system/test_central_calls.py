@@ -172,8 +172,10 @@ def test_all_alarms_are_in_one_list_and_an_acknowledgement_reaches_the_gateway(f
         site.run("set", "level", 5)
     eventually(lambda: [state for _, state, _ in listed()] == 2 * ["unacknowledged"])
     centre.run("fleet", "ack", "north", "low", "-m", "seen", env=user(centre, "duty", "operator"))
-    assert (north.alarms()["low"]["user"], north.alarms()["low"]["comment"]) == ("centre:duty", "seen")
-    eventually(lambda: listed() == [("south", "unacknowledged", True), ("north", "acknowledged", True)])
+    assert (north.alarms()["low"]["user"], north.alarms()["low"]["comment"]) == ("centre:duty",
+                                                                                 "seen")
+    eventually(lambda: listed()
+               == [("south", "unacknowledged", True), ("north", "acknowledged", True)])
     assert fleet.listed("south")["unacknowledged_alarms"] == 1
 
     north.run("set", "level", 50)

@@ -201,7 +201,8 @@ def test_history_pages_and_aggregates_across_gateways(fleet, peer, proto):
     for sender, factor in ((peer, 1), (other, 2)):
         sender.connect()
         sender.deliver(1, *({"tag": 1, "name": "n", "first": at, "block": block(
-            [factor * n for n in numbers[at:at + 1000]], 1000 * at)} for at in range(0, 12_000, 1000)))
+            [factor * n for n in numbers[at:at + 1000]], 1000 * at)}
+                            for at in range(0, 12_000, 1000)))
     period = ("--from", "1970-01-01T00:00:00Z", "--to", "1970-01-01T04:00:00Z")
     rows = fleet.centre.json("fleet", "history", "n", "--on", "p*", *period)
     assert [row["value"] for row in rows] == numbers
@@ -298,11 +299,14 @@ def test_retention_goes_by_age_and_spares_what_has_just_arrived(fleet, proto):
 
 @on_postgres
 def test_samples_lie_in_weekly_partitions_and_the_documented_queries_run(fleet):
-    site = fleet.add_site("north-well", TANK.replace('"level"', '"tank.level"'), labels=["kind=well"])
+    site = fleet.add_site("north-well", TANK.replace('"level"', '"tank.level"'),
+                          labels=["kind=well"])
     site.run("set", "tank.level", 5)
     fleet.await_copy(site, "tank.level")
-    eventually(lambda: fleet.sql("SELECT DISTINCT tableoid::regclass::text FROM samples") == fleet.sql(
-        "SELECT to_char(date_trunc('week', max(time) AT TIME ZONE 'UTC'), '\"samples\"_YYYY_MM_DD') "
+    eventually(lambda: fleet.sql("SELECT DISTINCT tableoid::regclass::text FROM samples")
+               == fleet.sql(
+        "SELECT to_char(date_trunc('week', max(time) AT TIME ZONE 'UTC'), "
+        "'\"samples\"_YYYY_MM_DD') "
         "FROM samples"))
     blocks = re.findall(r"```sql\n(.*?)```", (ROOT / "docs/fleet-database.md").read_text(), re.S)
     fleet.sql(blocks[0])

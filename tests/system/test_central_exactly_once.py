@@ -89,7 +89,8 @@ def test_nothing_is_acknowledged_before_it_is_committed(fleet):
     site = fleet.add_site("north", timeout="1m", keep_alive="1h")
     fleet.await_copy(site, "level")
     connection = fleet.connect()
-    connection.cursor().execute("BEGIN; LOCK TABLE samples" if fleet.postgres else "BEGIN IMMEDIATE")
+    connection.cursor().execute(
+        "BEGIN; LOCK TABLE samples" if fleet.postgres else "BEGIN IMMEDIATE")
     sent, answered = site.link.bytes[0], site.get("uplink/@transfers")
     set_levels(site, 61)
     eventually(lambda: site.link.bytes[0] > sent)
@@ -231,7 +232,8 @@ def test_a_restored_centre_can_revoke_whom_it_has_forgotten(fleet):
 
 
 def test_what_a_restored_centre_can_no_longer_get_is_counted(fleet):
-    site = fleet.add_site("north", TANK.replace("archive.tags", 'archive.keep = "1s"\narchive.tags'),
+    site = fleet.add_site("north",
+                          TANK.replace("archive.tags", 'archive.keep = "1s"\narchive.tags'),
                           tags=[])
     site.becomes("uplink/unsent", 0)
     restore = fleet.back_up()

@@ -8,7 +8,6 @@ from fleet import QUICK, TANK, micros, on_both, table
 from harness import eventually
 
 
-
 def script(mark, condition="@FALSE"):
     """It faults as soon as the condition holds."""
     return (f"INT _mark, _zero\nAgain:\n_mark := {mark}\nIF {condition} THEN\nGOSUB Deep\nENDIF\n"
@@ -93,7 +92,8 @@ def test_a_fault_stops_it_and_rolls_that_gateway_back(fleet, rollouts):
     rollouts.sites["c"].link.mend()
     eventually(lambda: fleet.listed("c")["state"] == "online")
     shown = rollouts.show()
-    assert (shown["state"], shown["reason"]) == ("stopped", "on b: p was rolled back, or changed again")
+    assert (shown["state"], shown["reason"]) == ("stopped",
+                                                 "on b: p was rolled back, or changed again")
     assert rollouts.states()["c"] == "waiting" and rollouts.marks()[1:] == [1, 1]
     assert any("collector/rollout:1" in one.run("alarms").stdout for one in fleet.collectors)
 
@@ -103,7 +103,8 @@ def test_a_fault_stops_it_and_rolls_that_gateway_back(fleet, rollouts):
 
 
 @pytest.mark.parametrize("source, uplink, reason", [
-    ("GOTO Nowhere\n", {}, "p.esl:1: "), (script(2), {"remote_changes": False}, "remote changes off")])
+    ("GOTO Nowhere\n", {}, "p.esl:1: "),
+    (script(2), {"remote_changes": False}, "remote changes off")])
 def test_a_gateway_that_does_not_take_it_stops_it(rollouts, source, uplink, reason):
     rollouts.add("a", **uplink)
     rollouts.add("b")
@@ -223,6 +224,7 @@ def test_a_gateway_that_cannot_store_it_has_failed(rollouts):
 def test_what_cannot_be_rolled_out_is_refused(rollouts):
     assert "no gateway matches" in rollouts.start(script(2), status=1).stderr
     assert "from 1s to 1d" in rollouts.start(script(2), probation="0s", status=1).stderr
-    assert "choose the gateways" in rollouts.centre.run("rollout", "start", "p.esl", status=2).stderr
+    assert "choose the gateways" in rollouts.centre.run("rollout", "start", "p.esl",
+                                                        status=2).stderr
     assert "no rollout 7" in rollouts.centre.run("rollout", "show", 7, status=1).stderr
     assert rollouts.centre.json("rollout", "list") == []

@@ -55,11 +55,13 @@ def prefix(request):
 
 def test_it_runs_the_example_site_and_its_pages_with_nothing_from_the_checkout(prefix, folder):
     copy = folder / "polygate-demo"
-    shutil.copytree(prefix / "share/polygate/examples", copy / "examples", copy_function=shutil.copy)
+    shutil.copytree(prefix / "share/polygate/examples", copy / "examples",
+                    copy_function=shutil.copy)
     shutil.copytree(prefix / "share/polygate/tools", copy / "tools", copy_function=shutil.copy)
     ports = [free_port() for _ in range(3)]
     for file in (copy / "examples/well-site/polygate.toml", copy / "tools/demos/well.sh"):
-        file.write_text(re.sub(r"1502(\d)", lambda found: str(ports[int(found[1])]), file.read_text()))
+        file.write_text(
+            re.sub(r"1502(\d)", lambda found: str(ports[int(found[1])]), file.read_text()))
 
     with subprocess.Popen([prefix / "bin/polygate-demo"], stdout=subprocess.PIPE, bufsize=0,
                           env=environment(XDG_STATE_HOME=folder), cwd="/") as demo:
@@ -69,7 +71,8 @@ def test_it_runs_the_example_site_and_its_pages_with_nothing_from_the_checkout(p
             page = urllib.request.build_opener(
                 urllib.request.ProxyHandler({}), urllib.request.HTTPSHandler(
                     context=ssl.create_default_context(cafile=copy / "build/demo/tls/gateway.pem")))
-            assert page.open(f"https://127.0.0.1:{ports[2]}/").headers.get_content_type() == "text/html"
+            assert page.open(f"https://127.0.0.1:{ports[2]}/").headers.get_content_type(
+                ) == "text/html"
             eventually(lambda: "online" in run(
                 prefix / "bin/polygate", "--gateway", f"unix:{copy}/build/demo/api.sock",
                 "get", "io/@state"))
@@ -88,7 +91,8 @@ def test_a_driver_and_a_dialect_build_outside_the_tree_and_load(prefix, folder, 
     with (project / "CMakeLists.txt").open("a") as lists:
         lists.write("polygate_add_plugin(probe KIND runtime SOURCES probe.cpp\n"
                     "                    LIBRARIES polygate_core polygate_field)\n")
-    run("cmake", "-S", project, "-B", project / "build", "-G", "Ninja", f"-DCMAKE_PREFIX_PATH={prefix}")
+    run("cmake", "-S", project, "-B", project / "build", "-G", "Ninja",
+        f"-DCMAKE_PREFIX_PATH={prefix}")
     run("cmake", "--build", project / "build")
     run("cmake", "--install", project / "build", "--prefix", prefix)
     assert str(ROOT) not in (project / "build/build.ninja").read_text()
@@ -115,7 +119,8 @@ def test_an_upgrade_a_removal_and_a_purge_keep_data_and_settings(packages, folde
     enabled.unlink()
     for step in (["--install", packages[0]], ["--remove", "polygate"], ["--purge", "polygate"]):
         system.dpkg(*step)
-        assert (site.read_text(), data.read_text(), enabled.is_symlink()) == ("# mine", "mine", False)
+        assert (site.read_text(), data.read_text(), enabled.is_symlink()) == ("# mine", "mine",
+                                                                              False)
     assert not (folder / "usr/lib/polygate").exists()
     system.dpkg("--install", packages[0])
     assert site.read_text() == "# mine"
@@ -123,7 +128,8 @@ def test_an_upgrade_a_removal_and_a_purge_keep_data_and_settings(packages, folde
 
 def test_the_package_names_the_libraries_of_its_plugins(packages):
     needed = run("dpkg-deb", "--field", packages[0], "Depends")
-    for library in ("libgrpc++", "libpq5", "libmosquitto1", "libgpiod2", "libpoconetssl", "libsodium"):
+    for library in ("libgrpc++", "libpq5", "libmosquitto1", "libgpiod2", "libpoconetssl",
+                    "libsodium"):
         assert library in needed
     assert "polygate (= " in run("dpkg-deb", "--field", packages[1], "Depends")
 

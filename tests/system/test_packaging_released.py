@@ -24,7 +24,8 @@ def revive(site, data, centre):
     shutil.copytree(data, site.data)
     # Before its token expires, and its SMS is given up.
     MovedClock(site).set("2026-01-05T00:05:00+00:00")
-    return site.start((RELEASED / "site/polygate.toml").read_text().replace("127.0.0.1:15040", centre))
+    return site.start(
+        (RELEASED / "site/polygate.toml").read_text().replace("127.0.0.1:15040", centre))
 
 
 def test_a_gateways_data_folder(fleet, old):

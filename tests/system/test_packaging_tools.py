@@ -59,7 +59,8 @@ def test_the_doctor_finds_what_would_keep_a_gateway_from_working(gateway):
     gateway.data.chmod(0o755)
     gateway.write("password", "secret").chmod(0o644)
     free = free_port()
-    with socket.create_server(("127.0.0.1", 0)) as tcp, socket.socket(type=socket.SOCK_DGRAM) as udp:
+    with socket.create_server(("127.0.0.1", 0)) as tcp, socket.socket(
+            type=socket.SOCK_DGRAM) as udp:
         udp.bind(("127.0.0.1", 0))
         gateway.write("polygate.toml", f"""
             api.listen = "127.0.0.1:{tcp.getsockname()[1]}"
@@ -77,7 +78,8 @@ def test_the_doctor_finds_what_would_keep_a_gateway_from_working(gateway):
     for expected in ("ports error: [api] cannot listen", "ports error: [bacnet] cannot listen",
                      f"ports ok: [hmi] can listen on 127.0.0.1:{free}",
                      "permissions error: /dev/polygate-none cannot be opened",
-                     f"every user can read {gateway.data}", f"every user can read {gateway.site}/password",
+                     f"every user can read {gateway.data}",
+                     f"every user can read {gateway.site}/password",
                      "clock error: it is 2h behind", "'quota_bytes' is more than there is",
                      "gateway warning: cannot reach"):
         assert expected in report
@@ -94,7 +96,8 @@ def test_the_bundle_has_no_secret(gateway, folder):
     gateway.write("pin", "48151623").chmod(0o600)
     gateway.start(f"""
         # hush-comment
-        tag = [{{ name = "code", type = "int", initial = 20252025 }}, {{ name = "t", type = "text" }}]
+        tag = [{{ name = "code", type = "int", initial = 20252025 }},
+               {{ name = "t", type = "text" }}]
         program = [{{ name = "p", dialect = "esl", source = 'LOG "hush-source"' }}]
         api.listen = "127.0.0.1:{free_port()}"
         [collector]
@@ -103,7 +106,7 @@ def test_the_bundle_has_no_secret(gateway, folder):
         [sms]
         modem = "{folder}/none"
         contact = [{{ name = "duty", number = "+15550100", role = "operator", pin_file = "pin" }},
-                   {{ name = "other", number = "+15550101", role = "operator", pin = "31415926" }}]""")
+                   {{ name = "b", number = "+15550101", role = "operator", pin = "31415926" }}]""")
     gateway.run("users", "set", "works", "--role", "admin", "--password", input="hush-password")
     token = gateway.run("tokens", "create", "works").stdout.strip()
     gateway.run("set", "t", "hush-value")

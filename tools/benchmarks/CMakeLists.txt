@@ -6,3 +6,6 @@ target_link_libraries(modbus_bench PRIVATE PkgConfig::libmodbus)
 
 add_executable(fleet_bench fleet_bench.cpp)
 target_link_libraries(fleet_bench PRIVATE polygate_uplink)
+
+polygate_add_plugin(lateness KIND runtime SOURCES lateness_plugin.cpp
+  FOLDER ${CMAKE_CURRENT_BINARY_DIR}/plugins)

@@ -115,6 +115,8 @@ std::optional<Exit> run_gateway(const ServeOptions& options, const PluginCatalog
   if (has_errors(diagnostics)) return Exit::failed;
   if (const auto started = gateway.start(); !started) return fail(started.error());
   console.start();
+  // What compiling has needed for a moment.
+  malloc_trim(0);
   print_line(printable(fmt::format("{} is ready on unix:{}{}", name, (folder / "api.sock").string(),
                                    folders.is_deployed() ? ", with a deployed site" : "")));
   flush_output();

@@ -78,7 +78,8 @@ v1::ListFleetAlarmsResponse list_alarms(Sql& sql, const v1::ListFleetAlarmsReque
   std::size_t bytes = 0;
   sql.query(text, parameters.cells(), [&](const Row& row) {
     response.set_total(row.integer(3));
-    if ((bytes += row.text(1).size()) > bytes_per_page) return;
+    bytes += row.text(1).size();
+    if (bytes > bytes_per_page) return;
     auto& listed = *response.add_alarms();
     listed.set_gateway(row.text(0));
     listed.mutable_alarm()->ParseFromString(row.text(1));

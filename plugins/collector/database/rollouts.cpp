@@ -26,8 +26,8 @@ struct Terms {
 /// Of a DeployProgramRequest or of SiteChangeOptions.
 template <class Options>
 Terms settle_terms(Options& options) {
-  const Terms terms{options.comment(),
-                    options.has_probation() ? from_message(options.probation()) : 1min};
+  Terms terms{options.comment(),
+              options.has_probation() ? from_message(options.probation()) : 1min};
   require(!options.dry_run(), "a rollout has no dry run; try one gateway with --via");
   require(terms.watch >= 1s && terms.watch <= 24h, "a rollout's probation is from 1s to 1d");
   require(count_characters(terms.comment) <= longest_comment,

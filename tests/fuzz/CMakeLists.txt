@@ -1,0 +1,23 @@
+# tools/fuzz builds them for real. Otherwise they are only kept compiling.
+function(polygate_add_fuzzer name)
+  if(POLYGATE_FUZZ)
+    add_executable(${name}_fuzzer ${name}_fuzzer.cpp)
+    target_link_options(${name}_fuzzer PRIVATE -fsanitize=fuzzer -rdynamic)
+  else()
+    add_library(${name}_fuzzer OBJECT ${name}_fuzzer.cpp)
+    target_compile_options(${name}_fuzzer PRIVATE -O0)
+  endif()
+  target_link_libraries(${name}_fuzzer PRIVATE ${ARGN})
+endfunction()
+
+add_library(fuzzed_texts STATIC mutations.cpp trial.cpp)
+target_link_libraries(fuzzed_texts PUBLIC polygate_simulation)
+add_library(bacnet_round_trip STATIC ../plugins/bacnet/round_trip.cpp)
+target_include_directories(bacnet_round_trip PUBLIC ../plugins/bacnet)
+target_link_libraries(bacnet_round_trip PUBLIC bacnet_codec)
+
+polygate_add_fuzzer(program fuzzed_texts)
+polygate_add_fuzzer(site fuzzed_texts)
+polygate_add_fuzzer(bacnet bacnet_round_trip)
+polygate_add_fuzzer(chunk polygate_archive)
+polygate_add_fuzzer(sms polygate_sms_codec)
