@@ -36,7 +36,7 @@ describe("the example fleet", () => {
 
   test("the list shows health, follows a gateway that leaves, and is narrowed by a label", async () => {
     const page = await open("viewer");
-    await page.getByRole("link", { name: "Fleet" }).click();
+    await page.getByRole("link", { name: "Fleet", exact: true }).click();
     await page.shows("1 active alarm", rows(page).filter({ hasText: "north" }));
     await centre.wells.south.stop();
     await page.shows("2 of 3 online");
@@ -49,7 +49,10 @@ describe("the example fleet", () => {
   });
 
   test("an acknowledgement reaches the gateway, in the operator's name", async () => {
-    const page = await open("operator", "fleet/alarms");
+    const page = await open("operator");
+    await page.shows("Needs attention: 1 fleet alarm");
+    await page.shows("north: The tank is nearly empty");
+    await page.getByRole("link", { name: "1 in the fleet" }).click();
     await page.press("Acknowledge tank-low on north");
     await page.shows("acknowledged by centre:operator");
     assert.equal(centre.wells.north.json("alarms")[0].state, "acknowledged");

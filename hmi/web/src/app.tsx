@@ -17,7 +17,7 @@ import { SmsPage } from "./pages/sms";
 import { TagsPage } from "./pages/tags";
 import { TrendsPage } from "./pages/trends";
 import { UsersPage } from "./pages/users";
-import { AlarmBanner } from "./parts/alarm_banner";
+import { AlarmBanner, FleetBanner } from "./parts/alarm_banner";
 import { Dialogs } from "./parts/dialog";
 import { Page } from "./parts/layout";
 import { Notice } from "./parts/notice";
@@ -78,6 +78,7 @@ function Frame({ who }: { who: User }) {
         <aside class="banners" aria-label="Alarms and connection">
           {!isLive && <ConnectionBanner online={online} />}
           <AlarmBanner />
+          <FleetBanner />
         </aside>
         <main ref={main} tabIndex={-1}>
           <Shown key={place} {...here} />

@@ -23,9 +23,14 @@ const isDiskLow = (status: Status) =>
 const isHeldUp = ({ held, dialect, state, figures }: Program) =>
   held || (dialect === "slogic" && state === "PROGRAM_STATE_STOPPED" && !!figures?.scans);
 
-function concerns({ status = {}, alarms }: Site, programs: Program[], history: History): string[] {
+function concerns(
+  { status = {}, alarms, fleetAlarms }: Site,
+  programs: Program[],
+  history: History,
+): string[] {
   const counts: [number | undefined, string][] = [
     [alarms.data?.active, "active alarm"],
+    [fleetAlarms.data?.total, "fleet alarm"],
     [programs.filter(isHeldUp).length, "stopped program"],
     [programs.filter(isFaulted).length, "faulted program"],
     [programs.filter(({ paused }) => paused).length, "paused program"],
@@ -51,6 +56,7 @@ export function OverviewPage(): JSX.Element {
     site.alarms.data &&
     list.data &&
     !site.alarms.error &&
+    !site.fleetAlarms.error &&
     !list.error &&
     !list.isOld;
   const { alarms = [], active = 0, returned = 0 } = site.alarms.data ?? {};
