@@ -21,6 +21,9 @@ add_compile_definitions(_GLIBCXX_ASSERTIONS)
 if(CMAKE_CXX_COMPILER_ID STREQUAL GNU)
   # GCC 12 warns falsely inside std::string and std::optional (GCC bugs 105329 and 80635).
   add_compile_options(-Wno-restrict -Wno-maybe-uninitialized)
+else()
+  # Debian's fmt is built by GCC, and Clang mangles the name of one of its functions otherwise.
+  add_compile_definitions(FMT_HEADER_ONLY)
 endif()
 
 if(POLYGATE_SANITIZE)

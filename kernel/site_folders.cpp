@@ -27,6 +27,11 @@ std::string fingerprint_of(const fs::path& path) {
   return digest_of(parts);
 }
 
+bool is_readable(const fs::path& path) {
+  const auto site = load_site(path);
+  return !has_errors(site.diagnostics) && !has_errors(site.settings.take_diagnostics());
+}
+
 Status check_path(const std::string& text) {
   const fs::path path(text);
   if (!text.empty() && printable(text) == text && path.is_relative() && path.has_filename() &&
@@ -88,7 +93,8 @@ SiteFolders::SiteFolders(fs::path own, const fs::path& data, StateStore& store)
       store_(store) {
   const auto record = store.records(std::string(kernel_source))[record_key];
   if (record.empty()) return;
-  is_overtaken_ = !record.ends_with(" " + fingerprint_of(own_));
+  // A slip in a file that is not even in use must not keep the plant from starting.
+  is_overtaken_ = !record.ends_with(" " + fingerprint_of(own_)) && is_readable(own_);
   if (!is_overtaken_) switch_to(std::strtoll(record.c_str(), nullptr, 10));
 }
 

@@ -11,6 +11,7 @@ install(TARGETS polygate DESTINATION bin COMPONENT gateway)
 install(TARGETS polygate_sdk polygate_proto EXPORT sdk DESTINATION ${libraries} COMPONENT gateway)
 install(FILES polygate.service DESTINATION lib/systemd/system COMPONENT gateway)
 install(FILES polygate.sysusers DESTINATION lib/sysusers.d RENAME polygate.conf COMPONENT gateway)
+install(FILES polygate.rules DESTINATION share/polkit-1/rules.d COMPONENT gateway)
 install(FILES polygate.1 DESTINATION share/man/man1 COMPONENT gateway)
 install(FILES polygate.bash DESTINATION share/bash-completion/completions RENAME polygate
         COMPONENT gateway)
@@ -60,7 +61,7 @@ set(CPACK_DEBIAN_GATEWAY_PACKAGE_SECTION electronics)
 set(CPACK_DEBIAN_GATEWAY_DESCRIPTION
     "The gateway with all its plugins, the polygate command, and a systemd service.")
 set(CPACK_DEBIAN_GATEWAY_PACKAGE_SHLIBDEPS ON)
-set(CPACK_DEBIAN_GATEWAY_PACKAGE_DEPENDS "systemd | systemd-sysusers, tzdata, ca-certificates")
+set(CPACK_DEBIAN_GATEWAY_PACKAGE_DEPENDS "systemd | systemd-sysusers, init-system-helpers, tzdata, ca-certificates")
 # For polygate-demo.
 set(CPACK_DEBIAN_GATEWAY_PACKAGE_SUGGESTS
     "python3-pymodbus, python3-serial, python3-serial-asyncio, python3-gammu")

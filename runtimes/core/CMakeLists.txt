@@ -7,4 +7,7 @@ target_link_libraries(polygate_core PUBLIC polygate_sdk)
 if(CMAKE_CXX_COMPILER_ID STREQUAL GNU)
   # These passes would merge the jumps that end the VM's handlers into one, which predicts badly.
   set_source_files_properties(machine.cpp PROPERTIES COMPILE_OPTIONS "-fno-gcse;-fno-crossjumping")
+elseif(POLYGATE_SANITIZE)
+  # With so many checks among its computed jumps, Clang would optimize it for over ten minutes.
+  set_source_files_properties(machine.cpp PROPERTIES COMPILE_OPTIONS -O0)
 endif()

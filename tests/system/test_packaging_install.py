@@ -137,8 +137,7 @@ def test_the_package_names_the_libraries_of_its_plugins(packages):
 def test_systemd_accepts_the_unit_and_rates_its_sandbox(folder):
     unit = folder / "polygate.service"
     unit.write_text((ROOT / "packaging/polygate.service").read_text().replace(
-        "=polygate serve", f"={BUILD}/bin/polygate serve").replace(
-        "=polygate --gateway", f"={BUILD}/bin/polygate --gateway"))
+        "=polygate serve", f"={BUILD}/bin/polygate serve"))
     assert "polygate.service" not in run("systemd-analyze", "verify", "--man=no", unit)
     # An exposure of 3.0 on its scale of 10.
     run("systemd-analyze", "security", "--offline=true", "--threshold=30", unit)

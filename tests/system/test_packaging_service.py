@@ -22,8 +22,7 @@ def manager(request, gateway, folder):
 
 
 def hear(manager, state):
-    while manager.recv(100).decode() != state:
-        pass
+    eventually(lambda: manager.recv(100).decode() == state)
 
 
 def logic_thread(gateway):
@@ -36,7 +35,8 @@ def test_it_reports_readiness_a_restart_and_its_stop(gateway, manager):
     assert manager.recv(100) == b"READY=1"
     gateway.write("polygate.toml", 'gateway.name = "other"')
     gateway.run("reload", "--cold")
-    for state in ("RELOADING=1", "READY=1", "WATCHDOG=1"):
+    for state in ("RELOADING=1", "WATCHDOG_USEC=900000000", "READY=1", "WATCHDOG_USEC=400000",
+                  "WATCHDOG=1"):
         hear(manager, state)
     gateway.stop()
     hear(manager, "STOPPING=1")

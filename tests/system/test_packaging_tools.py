@@ -2,12 +2,13 @@
 
 import json
 import os
+import re
 import socket
 import time
 
 import pytest
 
-from harness import ROOT, free_port, polygate
+from harness import ROOT, eventually, free_port, polygate
 from programs import STEPPERS
 
 
@@ -43,8 +44,16 @@ def test_includes_come_along_and_a_program_with_errors_makes_nothing(folder):
     assert "bad.spl:1:" in polygate("new", folder / "other", folder / "p.s", folder / "bad.spl",
                                     status=1).stderr
     assert not (folder / "other").exists()
-    polygate("new", folder / "two", *(ROOT / "examples/well-site").glob("p*.grd"), folder / "p.s")
-    assert "2 programs" in polygate("check", folder / "two").stdout
+
+
+def test_programs_take_options_and_their_clashes_are_told(folder):
+    examples = ROOT / "examples/well-site"
+    assert "O1" in polygate("new", folder / "two", *examples.glob("*.grd")).stderr
+    (folder / "p.esl").write_text("PROCEDURE Note\nEND Note\n"
+                                  "BEGIN\nON CHANGE U.In GOTO Note\nEND\n")
+    assert "server = true" in polygate("new", folder / "a", folder / "p.esl", status=1).stderr
+    polygate("new", folder / "a", folder / "p.esl", "--option", "server=true")
+    assert polygate("check", folder / "a").stdout.endswith("ok, 1 program\n")
 
 
 def examine(gateway, *more, status):
@@ -90,6 +99,25 @@ def test_a_running_gateway_is_well_although_it_holds_its_ports(gateway):
     assert "gateway ok: gateway is running" in examine(gateway, status=0)
     gateway.write("polygate.toml", "[[broken")
     assert "site error" in examine(gateway, status=1)
+
+
+def test_a_slip_in_the_unused_folder_is_found_but_does_not_stop_a_deployed_site(gateway, folder):
+    (folder / "sent").mkdir()
+    (folder / "sent/polygate.toml").write_text('tag = [{ name = "t", type = "int", initial = 7 }]')
+    gateway.start("").run("deploy", folder / "sent")
+    gateway.stop()
+    gateway.write("polygate.toml", "[[broken")
+    assert f"site error: {gateway.site}" in examine(gateway, status=1)
+    assert gateway.start().get("t") == 7
+
+
+def test_the_bundle_has_no_sms_and_no_pin_that_was_written_as_a_number(gateway, folder, cell):
+    gateway.start(f'sms.modem = "{folder}/modem"').becomes("sms/@state", "online")
+    cell.text("hush-text", "07700900555")
+    eventually(lambda: "hush-text" in "".join(gateway.events("log")))
+    gateway.write("polygate.toml", 'sms = { sim_pin = 4455, contact = [{ pin = 918273 }] }')
+    examine(gateway, "--bundle", folder / "b", status=1)
+    assert not re.search(r"hush|7700900555|: (4455|918273)", (folder / "b").read_text())
 
 
 def test_the_bundle_has_no_secret(gateway, folder):

@@ -19,6 +19,8 @@ struct NewOptions {
   std::string folder;
   std::vector<std::string> programs;
   std::string dialect;
+  /// KEY=VALUE, for each of the programs.
+  std::vector<std::string> options;
 };
 Exit new_site(const NewOptions& options, Format format);
 

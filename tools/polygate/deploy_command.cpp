@@ -8,16 +8,10 @@
 #include "polygate/messages.h"
 #include "polygate/text.h"
 #include "program_view.h"
+#include "site_file_editor.h"
 
 namespace polygate::cli {
 namespace {
-
-// A shell eats the quotes of `--option port="com1"`, so what is not TOML as it stands is text.
-std::string as_toml(const std::string& option) {
-  if (Settings::parse(option, "").take_diagnostics().empty()) return option;
-  const auto equals = option.find('=');
-  return fmt::format("{} = {}", option.substr(0, equals), Json(option.substr(equals + 1)).text());
-}
 
 Result<std::string> read_upload(const std::string& file) {
   auto bytes = read_file(file, largest_upload);

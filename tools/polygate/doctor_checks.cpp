@@ -32,8 +32,8 @@ struct Listener {
 // Others listen on TCP, and must name their port.
 constexpr std::array<Listener, 2> listeners = {
     {{"bacnet", 47808, SOCK_DGRAM}, {"modbus", 502, SOCK_STREAM}}};
-constexpr std::array<std::string_view, 4> keys_of_secrets = {"key", "key_file", "password_file",
-                                                             "pin_file"};
+constexpr auto keys_of_secrets = std::to_array<std::string_view>(
+    {"key", "key_file", "password_file", "pin_file", "sim_pin_file"});
 constexpr std::uintmax_t least_free_bytes = 100'000'000;
 
 void walk(const toml::node& node, std::string_view table, std::string_view key,
@@ -97,6 +97,16 @@ void check_privacy(const fs::path& path, Findings& findings) {
     findings.push_back({Grade::warning, "permissions", "every user can read " + path.string()});
 }
 
+/// Says nothing of those that are well.
+void check_files(const fs::path& folder, int mode, std::string_view deed, Findings& findings) {
+  std::error_code error;
+  for (const auto& entry : fs::directory_iterator(folder, error)) {
+    if (!entry.is_regular_file(error)) continue;
+    if (auto found = try_access(entry, mode, deed); found.grade != Grade::ok)
+      findings.push_back(std::move(found));
+  }
+}
+
 fs::path nearest_existing(const fs::path& path) {
   auto found = absolute(path);
   for (std::error_code error; !exists(found, error) && !error;) found = found.parent_path();
@@ -127,13 +137,16 @@ void check_permissions(const Patient& patient, Findings& findings) {
          "the data folder is another user's; run this as that user to check theirs"});
   findings.push_back(try_access(nearest_existing(patient.data), W_OK | X_OK, "written"));
   check_privacy(patient.data, findings);
+  check_files(patient.data, R_OK | W_OK, "written", findings);
+  check_files(patient.site.info.folder, R_OK, "read", findings);
   for_each_text(patient.site, [&](auto /*table*/, auto key, std::string text) {
     if (text.starts_with("rtu://")) text.erase(0, std::size("rtu://") - 1);
-    if (text.starts_with("/dev/"))
-      findings.push_back(try_access(text.substr(0, text.find('?')), R_OK | W_OK, "opened"));
-    if (std::ranges::count(keys_of_secrets, key) == 0) return;
-    findings.push_back(try_access(patient.site.info.folder / text, R_OK, "read"));
-    check_privacy(patient.site.info.folder / text, findings);
+    const auto path = patient.site.info.folder / text.substr(0, text.find('?'));
+    if (text.starts_with("/dev/") || (key == "modem" && !text.starts_with("modemmanager")))
+      findings.push_back(try_access(path, R_OK | W_OK, "opened"));
+    const bool is_secret = std::ranges::count(keys_of_secrets, key) > 0;
+    if (is_secret || key.ends_with("_file")) findings.push_back(try_access(path, R_OK, "read"));
+    if (is_secret) check_privacy(path, findings);
   });
 }
 

@@ -80,6 +80,8 @@ Exit doctor(const DoctorOptions& options, Format format) {
 
   Findings findings;
   check_site(patient.site, findings);
+  // Only a start decides which of the two counts.
+  if (is_deployed && !status) check_site(load_site(options.site), findings);
   if (status) {
     check_gateway(client, *status, findings);
   } else {

@@ -32,6 +32,10 @@ class Verbs : public Pinned {
     auto* const programs = verb.add_option("PROGRAM", new_.programs, "A file to copy into it");
     verb.add_option("--dialect", new_.dialect, "For files whose extension does not tell")
         ->needs(programs);
+    add_repeated(verb, "--option", new_.options, "KEY=VALUE",
+                 "The dialect's settings, for each program")
+        ->check(check_assignment)
+        ->needs(programs);
     line_.add_common_options(verb, false);
   }
 

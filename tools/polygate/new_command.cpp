@@ -8,6 +8,7 @@
 #include "polygate/text.h"
 #include "polygate/whole_file.h"
 #include "simulation.h"
+#include "site_file_editor.h"
 
 namespace polygate::cli {
 namespace {
@@ -63,8 +64,8 @@ constexpr std::string_view site_form = R"([gateway]
 name = {}
 timezone = "UTC"
 
-# The tags below stand in for the field. To use a device, describe it like this, and bind a
-# program's point to the tag plc/level.
+# The tags below stand in for the field. Check their types: where a dialect does not declare one,
+# it is a guess. To use a device, describe it like this, and bind a point to the tag plc/level.
 #
 # [[modbus.device]]
 # name = "plc"
@@ -85,8 +86,11 @@ std::string in_toml(std::string_view text) { return Json(text).text(); }
 /// Users' programs, with a memory tag for each of their points.
 class Import {
  public:
-  Status add(const fs::path& file, const std::string& dialect, const PluginCatalog& catalog) {
-    const Site site = lone_program_site(file, dialect);
+  Status add(const fs::path& file, const NewOptions& options, const PluginCatalog& catalog) {
+    std::string settings;
+    for (const auto& option : options.options) settings.append(as_toml(option)).append("\n");
+    Site site = lone_program_site(file, options.dialect);
+    for (auto& program : site.programs) program.options = Settings::parse(settings, "--option");
     Simulation simulation(site, catalog, {});
     const auto diagnostics = simulation.load();
     if (has_errors(diagnostics)) print_diagnostics(diagnostics);
@@ -101,6 +105,7 @@ class Import {
     programs_ +=
         fmt::format("\n[[program]]\nname = {}\nfile = {}\ndialect = {}\n", in_toml(definition.name),
                     in_toml(file.filename().string()), in_toml(definition.dialect));
+    if (!settings.empty()) programs_ += "[program.options]\n" + settings;
     names_.push_back(definition.name);
 
     const auto source = read_file(file, 64 << 20);
@@ -160,7 +165,7 @@ Result<Files> files_for(const NewOptions& options) {
   const PluginCatalog catalog(PluginCatalog::standard_folders());
   Import imported;
   for (const auto& program : options.programs) {
-    if (const auto added = imported.add(program, options.dialect, catalog); !added)
+    if (const auto added = imported.add(program, options, catalog); !added)
       return failure(added.error());
   }
   return std::move(imported).finish(name);
@@ -182,10 +187,17 @@ Exit new_site(const NewOptions& options, Format format) {
     names.emplace_back(name);
     if (format == Format::text) print_line(printable((folder / name).string()));
   }
+  // Such as of an output that two of the programs share.
+  const PluginCatalog catalog(PluginCatalog::standard_folders());
+  const Site site = load_site(folder);
+  const auto diagnostics = Simulation(site, catalog, {}).load();
+  print_diagnostics(diagnostics);
+  if (has_errors(diagnostics)) return fail("the site is written, but needs mending");
   if (format == Format::json) print_line(Json::object({{"files", Json::array(names)}}));
   if (format == Format::text)
-    remark(fmt::format("next: `polygate test {0}`, and `polygate serve {0} --data DIR`",
-                       folder.string()));
+    remark(fmt::format(
+        "next: check the tags' types, `polygate test {0}`, and `polygate serve {0} --data DIR`",
+        folder.string()));
   return Exit::done;
 }
 

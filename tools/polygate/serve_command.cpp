@@ -120,10 +120,10 @@ std::optional<Exit> run_gateway(const ServeOptions& options, const PluginCatalog
   print_line(printable(fmt::format("{} is ready on unix:{}{}", name, (folder / "api.sock").string(),
                                    folders.is_deployed() ? ", with a deployed site" : "")));
   flush_output();
-  manager.tell("READY=1");
+  manager.tell_ready();
 
   const int received = await_signal(signals, manager, gateway.kernel().logic);
-  manager.tell(received == restart_signal ? "RELOADING=1" : "STOPPING=1");
+  received == restart_signal ? manager.tell_restart() : manager.tell("STOPPING=1");
   const auto* const reason = received == SIGTERM ? "stopping on SIGTERM" : "stopping on SIGINT";
   gateway.kernel().bus.publish(kernel_source,
                                info_report(received == restart_signal ? "restarting" : reason));

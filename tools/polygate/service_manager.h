@@ -18,6 +18,9 @@ class ServiceManager : public Pinned {
 
   /// From any thread. It never blocks.
   void tell(std::string_view state) const;
+  /// The gateway is stopping to start again, during which no logic thread feeds the watchdog.
+  void tell_restart() const;
+  void tell_ready() const;
   /// How often to say WATCHDOG=1; nothing if nobody watches.
   std::optional<Duration> watchdog_interval() const { return watchdog_interval_; }
 

@@ -1,11 +1,14 @@
 #include "site_file_editor.h"
 
+#include <fmt/core.h>
 #include <toml++/toml.h>
 
 #include <sstream>
 
 #include "output.h"
+#include "polygate/json.h"
 #include "polygate/messages.h"
+#include "polygate/settings.h"
 #include "polygate/v1/programs.pb.h"
 #include "site.h"
 
@@ -78,6 +81,13 @@ std::string with_programs(const std::string& site_file, std::map<std::string, st
   for (const auto& line : lines) text += line;
   for (const auto& added : tables) text += "\n" + added.second;
   return text;
+}
+
+// A shell eats the quotes of `--option port="com1"`, so what is not TOML as it stands is text.
+std::string as_toml(const std::string& option) {
+  if (Settings::parse(option, "").take_diagnostics().empty()) return option;
+  const auto equals = option.find('=');
+  return fmt::format("{} = {}", option.substr(0, equals), Json(option.substr(equals + 1)).text());
 }
 
 }  // namespace polygate::cli

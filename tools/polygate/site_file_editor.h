@@ -9,6 +9,9 @@ class ProgramDefinition;
 
 namespace polygate::cli {
 
+/// A KEY=VALUE from the command line, as a line of TOML.
+std::string as_toml(const std::string& option);
+
 /// The [[program]] table of a program whose source is in `file`.
 std::string program_table(const v1::ProgramDefinition& program, const std::string& file);
 

@@ -25,8 +25,8 @@ constexpr auto harmless_keys = std::to_array<std::string_view>(
      "modem",         "name",   "order",   "period",  "priority", "register", "role",
      "sync_interval", "tag",    "tags",    "timeout", "timezone", "type",     "unit"});
 // Of these not even the numbers stay, which may be a code.
-constexpr auto private_keys =
-    std::to_array<std::string_view>({"initial", "options", "values", "equals", "differs"});
+constexpr auto private_keys = std::to_array<std::string_view>(
+    {"initial", "options", "values", "equals", "differs", "pin", "sim_pin", "number"});
 constexpr const char* left_out = "(left out)";
 
 void redact(toml::node& node, std::string_view key) {
@@ -68,7 +68,11 @@ Result<v1::ListEventsResponse> fetch_log(const Client& client) {
     request.mutable_filter()->add_kinds(kind);
   auto response = client.call<v1::ListEventsResponse>(request);
   if (!response) return response;
-  for (auto& event : *response->mutable_events()) event.clear_fields();
+  for (auto& event : *response->mutable_events()) {
+    event.clear_fields();
+    // It quotes messages and their senders.
+    if (event.source() == "sms") event.set_text(left_out);
+  }
   return response;
 }
 
