@@ -103,7 +103,7 @@ def test_a_plugins_mistakes_are_refused_whole(gateway, connect, proto):
 
 
 @pytest.mark.parametrize("line, offered", [
-    ("polygate roll", ["rollback"]),
+    ("polygate roll", ["rollback", "rollout"]),
     ("polygate users re", ["remove"]),
     ("polygate deploy x --dr", ["--dry-run"]),
     ("polygate restart ", ["pump"]),

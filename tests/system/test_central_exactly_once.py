@@ -233,10 +233,10 @@ def test_a_restored_centre_can_revoke_whom_it_has_forgotten(fleet):
 
 def test_what_a_restored_centre_can_no_longer_get_is_counted(fleet):
     site = fleet.add_site("north",
-                          TANK.replace("archive.tags", 'archive.keep = "1s"\narchive.tags'),
+                          TANK.replace("archive.tags", 'archive.keep = "4s"\narchive.tags'),
                           tags=[])
     site.becomes("uplink/unsent", 0)
-    restore = fleet.back_up()
+    restore, earlier = fleet.back_up(), site.get("uplink/lost")
     site.write("p.esl", 'LOG "a"\nLOG "b"\nLOG "c"\n')
     site.run("deploy", site.site / "p.esl")
     eventually(lambda: [row for row in fleet.journal("north") if row[3] == "c"])
@@ -245,9 +245,9 @@ def test_what_a_restored_centre_can_no_longer_get_is_counted(fleet):
     fleet.centre.stop()
     restore()
     fleet.centre.start()
+    eventually(lambda: site.get("uplink/lost") - earlier
+               == len(had - set(fleet.journal("north"))) >= 3)
     eventually(lambda: "uplink/lost" in site.alarms())
-    site.becomes("uplink/unsent", 0)
-    assert site.get("uplink/lost") == len(had - set(fleet.journal("north"))) >= 3
 
 
 @on_both

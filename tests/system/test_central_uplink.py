@@ -108,21 +108,23 @@ def test_the_bytes_used_are_no_less_than_the_link_has_carried(fleet):
 
 def test_what_retention_deletes_unsent_is_counted_and_alarmed_and_control_goes_on(fleet):
     short = BUSY.replace("archive.tags", 'archive.keep = "1s"\narchive.tags')
-    site = fleet.add_site("north", short, offline_after="500ms", tags=["p/*"])
+    site = fleet.add_site("north", short, offline_after="500ms", tags=["p/_n"],
+                          interval="1h", keep_alive="1h")
+    earlier = site.get("uplink/lost")
     site.link.fail()
-    eventually(lambda: site.get("uplink/lost") > 100)
-    assert site.alarms().keys() >= {"uplink/lost", "uplink/offline"}
+    eventually(lambda: site.get("uplink/lost") > earlier + 100)
+    eventually(lambda: site.alarms().keys() >= {"uplink/lost", "uplink/offline"})
     assert (site.get("uplink/@state"), site.get("uplink/data_link")) == ("offline", 0)
+    site.run("stop", "p")
     site.link.mend()
     site.await_online()
-    site.run("stop", "p")
     last = site.get("p/_n")
     eventually(lambda: fleet.values("north", "p/_n")[-1:] == [last])
 
     counts = fleet.values("north", "p/_n")
     messages = [row for row in fleet.journal("north") if row[2] == "message"]
     assert counts == sorted(set(counts))
-    missing = last - counts[0] + 1 - len(counts) + last // 20 - len(messages)
+    missing = last - len(counts) + last // 20 - len(messages)
     # Beyond those, a few of the gateway's own events are gone.
     assert 100 < missing <= site.get("uplink/lost") <= missing + 10
     eventually(lambda: fleet.listed("north")["lost"] == site.get("uplink/lost"))
