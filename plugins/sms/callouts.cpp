@@ -64,10 +64,11 @@ void Callouts::note_alarm(const std::string& id, std::string_view state,
   if (state == "unacknowledged" || state == "returned") {
     const auto* list = list_for(id, priority);
     if (list == nullptr) return;
+    const auto now = context_.now();
     auto& until = gatherings_[list].until;
-    until = std::min(until, context_.now() + list->gather);
+    until = std::min(until, now + list->gather);
     // While it is past, the list waits for something else, which will bring the review.
-    if (until >= context_.now()) review_by(until);
+    if (until >= now) review_by(until);
     return;
   }
   // At once: by the next review it may have been raised again, which is news.

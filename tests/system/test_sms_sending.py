@@ -66,6 +66,24 @@ def test_a_call_that_cannot_be_delivered_goes_on_at_once(gateway, cell):
     assert "status 67" in outbox_becomes(gateway, "failed", "failed")[0]["detail"]
 
 
+def test_a_list_that_does_not_gather_misses_no_alarm(gateway, cell):
+    # Its wait ends as it begins, and a real clock moves on meanwhile, in some rounds only.
+    gateway.start(site(cell.path, "delivery_reports = false", tables="""
+        [[sms.callout]]
+        name = "all"
+        to = ["duty"]
+        gather = "0s"
+        spacing = "0s"
+        """ + "".join(f"""
+        [[alarms.rule]]
+        name = "above-{limit}"
+        tag = "level"
+        high = {limit}.5""" for limit in range(100))))
+    for limit in range(100):
+        gateway.run("set", "level", limit + 1)
+        assert f"above-{limit}" in cell.sent(limit + 1)[limit]
+
+
 def test_messages_queued_in_an_outage_outlive_a_kill(gateway, cell):
     cell.registration = 2
     gateway.start(site(cell.path))
