@@ -19,3 +19,4 @@ polygate_add_plugin(archive KIND storage STANDARD
           plugin/export_service.cpp plugin/fault_reporter.cpp plugin/history_service.cpp
           plugin/inbox.cpp plugin/recorder.cpp plugin/sampler.cpp
   LIBRARIES polygate_archive_messages)
+polygate_hot(polygate_archive plugin/inbox.cpp plugin/sampler.cpp)

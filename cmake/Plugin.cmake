@@ -21,7 +21,10 @@ function(polygate_add_plugin name)
   set_target_properties(${name}_plugin PROPERTIES
     PREFIX "" INSTALL_RPATH $ORIGIN OUTPUT_NAME ${name} LIBRARY_OUTPUT_DIRECTORY ${plugin_FOLDER})
   if(NOT POLYGATE_SANITIZE)
-    target_link_options(${name}_plugin PRIVATE LINKER:--no-undefined)
+    # It exports only what the loader looks for, so that the linker can drop what is not used.
+    set(exports ${CMAKE_CURRENT_BINARY_DIR}/${name}.exports)
+    file(GENERATE OUTPUT ${exports} CONTENT "{ global: poco*; polygate_*; local: *; };\n")
+    target_link_options(${name}_plugin PRIVATE LINKER:--no-undefined LINKER:--version-script=${exports})
   endif()
 
   foreach(list EXTENSIONS NEEDS)

@@ -29,7 +29,28 @@ endif()
 if(POLYGATE_SANITIZE)
   add_compile_options(-fsanitize=${POLYGATE_SANITIZE} -fno-sanitize-recover=all -O1 -g1)
   add_link_options(-fsanitize=${POLYGATE_SANITIZE})
+else()
+  # Most of what a gateway holds in memory is code that runs once, or waits for a device. So a
+  # release is built for size, which halves that code, except for what is named as hot.
+  add_compile_options("$<$<CONFIG:Release>:-Os;-ffunction-sections;-fdata-sections>")
+  add_link_options(LINKER:--gc-sections)
 endif()
+
+# polygate_hot(TARGET_OR_SOURCE...) builds them for speed.
+function(polygate_hot)
+  if(POLYGATE_SANITIZE)
+    return()
+  endif()
+  foreach(name ${ARGN})
+    if(TARGET ${name})
+      target_compile_options(${name} PRIVATE $<$<CONFIG:Release>:-O2>)
+    elseif(EXISTS ${CMAKE_CURRENT_SOURCE_DIR}/${name})
+      set_property(SOURCE ${name} APPEND PROPERTY COMPILE_OPTIONS $<$<CONFIG:Release>:-O2>)
+    else()
+      message(FATAL_ERROR "${name} is neither a target nor a source")
+    endif()
+  endforeach()
+endfunction()
 
 find_program(CCACHE ccache)
 if(CCACHE)

@@ -15,3 +15,4 @@ add_library(polygate_kernel STATIC
 target_include_directories(polygate_kernel PUBLIC .)
 target_link_libraries(polygate_kernel PUBLIC polygate_sdk PRIVATE Poco::Foundation)
 set_property(SOURCE gateway_service.cpp PROPERTY COMPILE_DEFINITIONS POLYGATE_VERSION="${PROJECT_VERSION}")
+polygate_hot(loop.cpp program_slot.cpp retainer.cpp slot_online.cpp tag_table.cpp timer_queue.cpp)

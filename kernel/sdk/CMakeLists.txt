@@ -6,3 +6,4 @@ target_compile_features(polygate_sdk PUBLIC cxx_std_20)
 target_link_libraries(polygate_sdk
   PUBLIC polygate_proto fmt::fmt tl::expected Threads::Threads
   PRIVATE Poco::Foundation SQLite::SQLite3 tomlplusplus::tomlplusplus ${CCTZ_LIBRARY})
+polygate_hot(database.cpp decoding.cpp text.cpp time.cpp value.cpp)

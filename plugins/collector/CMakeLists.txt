@@ -10,3 +10,4 @@ polygate_add_plugin(collector KIND door
           database/sqlite.cpp database/targets.cpp
   LIBRARIES polygate_link polygate_archive_messages PkgConfig::libpq)
 target_include_directories(collector_plugin PRIVATE .)
+polygate_hot(database/intake.cpp database/postgres.cpp database/samples.cpp database/sqlite.cpp)

@@ -14,3 +14,4 @@ polygate_add_plugin(modbus KIND driver
   SUMMARY "Modbus client and server, on TCP and RTU"
   SOURCES modbus_plugin.cpp
   LIBRARIES polygate_modbus)
+polygate_hot(codec.cpp client/device.cpp client/pdu.cpp client/poller.cpp)

@@ -1,6 +1,6 @@
 add_library(polygate_core STATIC
-  builder.cpp carrying.cpp confined_folder.cpp disassembler.cpp machine.cpp names.cpp
-  output_point.cpp pending_write.cpp placing.cpp reporter.cpp site_files.cpp)
+  builder.cpp carrying.cpp confined_folder.cpp disassembler.cpp handlers.cpp machine.cpp
+  names.cpp output_point.cpp pending_write.cpp placing.cpp reporter.cpp site_files.cpp)
 target_include_directories(polygate_core PUBLIC
   $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}> $<INSTALL_INTERFACE:include/polygate/core>)
 target_link_libraries(polygate_core PUBLIC polygate_sdk)
@@ -11,3 +11,4 @@ elseif(POLYGATE_SANITIZE)
   # With so many checks among its computed jumps, Clang would optimize it for over ten minutes.
   set_source_files_properties(machine.cpp PROPERTIES COMPILE_OPTIONS -O0)
 endif()
+polygate_hot(handlers.cpp machine.cpp output_point.cpp)

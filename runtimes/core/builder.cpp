@@ -6,6 +6,7 @@
 #include <bit>
 #include <stdexcept>
 
+#include "handlers.h"
 #include "packing.h"
 #include "polygate/text.h"
 
@@ -51,13 +52,6 @@ void shorten_jumps(std::vector<Instruction>& code) {
   }
 }
 
-void choose_handlers(std::vector<Instruction>& code) {
-  for (std::size_t address = 0; address < code.size(); ++address) {
-    const Op next = address + 1 < code.size() ? code[address + 1].op : Op::halt;
-    code[address].handler = handler_for(code[address].op, next);
-  }
-}
-
 }  // namespace
 
 Register Builder::allocate(RegisterType type) {
@@ -72,7 +66,7 @@ Register Builder::allocate(RegisterType type) {
 
 Register Builder::variable(RegisterType type, std::string name) {
   const auto where = allocate(type);
-  module_.names.push_back({where, std::move(name)});
+  if (!name.empty()) module_.names.push_back({where, std::move(name)});
   return where;
 }
 
@@ -217,7 +211,12 @@ Module Builder::finish() {
   }
   shorten_jumps(module_.code);
   choose_handlers(module_.code);
+  // A site may keep a thousand modules.
   module_.code.shrink_to_fit();
+  module_.slots.shrink_to_fit();
+  module_.statements.shrink_to_fit();
+  module_.kept.shrink_to_fit();
+  module_.names.shrink_to_fit();
   return std::move(module_);
 }
 

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cstdint>
+#include <functional>
 #include <optional>
 #include <string>
 #include <string_view>
@@ -16,7 +17,7 @@ namespace polygate::core {
 /// jump range. A jump target is relative to the next instruction.
 struct Instruction {
   Op op = Op::halt;
-  /// From handler_for().
+  /// From choose_handlers().
   std::uint16_t handler = 0;
   std::uint32_t a = 0;
   std::uint32_t b = 0;
@@ -136,6 +137,8 @@ struct Module {
   /// In order of address, from 0. Only a program that keeps its place between scans has any.
   std::vector<Section> sections;
   std::vector<Kept> kept;
+  /// May list more, which come first. For those that every program of a dialect has by the hundred.
+  std::function<std::vector<Kept>()> standard_kept;
   /// For the disassembler. A register without a name is a constant.
   std::vector<RegisterName> names;
 

@@ -2,11 +2,19 @@
 
 #include <fmt/core.h>
 
+#include <span>
+
 namespace polygate::core {
 namespace {
 
 using Fate = Carryover::Fate;
 using Kept = Module::Kept;
+
+std::vector<Kept> all_kept(const Module& module) {
+  auto all = module.standard_kept ? module.standard_kept() : std::vector<Kept>();
+  all.insert(all.end(), module.kept.begin(), module.kept.end());
+  return all;
+}
 
 bool holds_text(const Kept& kept) { return kept.first.type == RegisterType::text; }
 
@@ -43,9 +51,9 @@ const Snapshot::Item* item_to_adopt(const Kept& kept, const Module& module,
 }
 
 // As the name of the variable, and the position in it.
-void capture_reference(const Module& module, RegisterType type, std::int64_t index,
+void capture_reference(std::span<const Kept> all, RegisterType type, std::int64_t index,
                        Snapshot::Item& item) {
-  for (const auto& target : module.kept) {
+  for (const auto& target : all) {
     if (holds_text(target) != (type == RegisterType::text) || index < target.first.index ||
         index >= target.first.index + target.count)
       continue;
@@ -54,10 +62,11 @@ void capture_reference(const Module& module, RegisterType type, std::int64_t ind
   }
 }
 
-std::optional<std::int64_t> resolve_reference(const Module& module, const Snapshot& snapshot,
+std::optional<std::int64_t> resolve_reference(const Module& module, std::span<const Kept> all,
+                                              const Snapshot& snapshot,
                                               const Snapshot::Item& item) {
   if (item.texts.empty() || item.numbers.empty()) return 0;
-  for (const auto& target : module.kept) {
+  for (const auto& target : all) {
     if (target.name == item.texts[0] &&
         find_item(snapshot, target.name, declaration_of(target, module).type) != nullptr &&
         static_cast<std::uint64_t>(item.numbers[0]) < target.count)
@@ -76,10 +85,11 @@ const Snapshot::Item* find_item(const Snapshot& snapshot, std::string_view name,
 
 void capture_registers(const Machine& machine, Snapshot& snapshot) {
   const auto& state = machine.state();
-  for (const auto& kept : machine.module().kept) {
+  const auto all = all_kept(machine.module());
+  for (const auto& kept : all) {
     auto& item = snapshot.items[kept.name] = declaration_of(kept, machine.module());
     if (kept.refers_to) {
-      capture_reference(machine.module(), *kept.refers_to, machine.integer(kept.first), item);
+      capture_reference(all, *kept.refers_to, machine.integer(kept.first), item);
       continue;
     }
     for (auto index = kept.first.index; index < kept.first.index + kept.count; ++index) {
@@ -91,12 +101,13 @@ void capture_registers(const Machine& machine, Snapshot& snapshot) {
 
 void adopt_registers(Machine& machine, const Snapshot& snapshot) {
   auto& state = machine.state();
-  for (const auto& kept : machine.module().kept) {
+  const auto all = all_kept(machine.module());
+  for (const auto& kept : all) {
     const auto* const item = item_to_adopt(kept, machine.module(), snapshot);
     if (item == nullptr) continue;
     if (kept.refers_to) {
       machine.integer(kept.first) =
-          resolve_reference(machine.module(), snapshot, *item).value_or(0);
+          resolve_reference(machine.module(), all, snapshot, *item).value_or(0);
       continue;
     }
     Unpacker values(*item, snapshot.origin);
@@ -110,9 +121,10 @@ void adopt_registers(Machine& machine, const Snapshot& snapshot) {
 }
 
 bool references_hold(const Module& module, const Snapshot& snapshot) {
-  for (const auto& kept : module.kept) {
+  const auto all = all_kept(module);
+  for (const auto& kept : all) {
     const auto* const item = kept.refers_to ? item_to_adopt(kept, module, snapshot) : nullptr;
-    if (item != nullptr && !resolve_reference(module, snapshot, *item)) return false;
+    if (item != nullptr && !resolve_reference(module, all, snapshot, *item)) return false;
   }
   return true;
 }
@@ -136,7 +148,7 @@ bool Planner::declare(const std::string& name, const Snapshot::Item& declared,
 }
 
 void Planner::declare_registers(const Module& module) {
-  for (const auto& kept : module.kept)
+  for (const auto& kept : all_kept(module))
     declare(kept.name, declaration_of(kept, module), kept.follows_initial);
 }
 

@@ -9,7 +9,7 @@
 
 namespace polygate::core {
 
-/// The registers in Module::kept.
+/// The registers in Module::kept and Module::standard_kept.
 void capture_registers(const Machine& machine, Snapshot& snapshot);
 void adopt_registers(Machine& machine, const Snapshot& snapshot);
 /// Whether each reference that the snapshot and the module share still has its variable.

@@ -2,17 +2,26 @@
 
 #include "arithmetic.h"
 #include "decimal.h"
+#include "handlers.h"
 #include "nullable.h"
 
 namespace polygate::core {
 namespace {
 
-constexpr std::uint16_t trap_handler = op_infos.size() * (1 + leading_ops.size());
+constexpr std::uint16_t trap_handler = 2 * handler_count;
 
-// From a jump table to where its chosen jump leads, without running that jump.
-std::ptrdiff_t table_distance(const Instruction* table, std::int64_t selector) {
-  if (selector < 0 || selector >= table->b) return 1 + std::ptrdiff_t{table->b};
-  return 2 + selector + table[1 + selector].c;
+constexpr std::int64_t width = sizeof(Instruction);
+// Hours of work, and far from overflowing in bytes.
+constexpr std::int64_t largest_grant = std::int64_t{1} << 48U;
+
+std::int64_t position_of(const Instruction* instruction) {
+  return static_cast<std::int64_t>(reinterpret_cast<std::uintptr_t>(instruction));
+}
+
+// What lies between a jump table and where its chosen jump leads; that jump is not run.
+std::int64_t table_distance(const Instruction* table, std::int64_t selector) {
+  if (selector < 0 || selector >= table->b) return table->b;
+  return 1 + selector + table[1 + selector].c;
 }
 
 Step perform(const Native& operation, NativeCall call) { return operation.run(call); }
@@ -77,8 +86,8 @@ std::uint32_t Machine::pop_return() {
 // Each handler ends with its own jump to the next one (a GNU extension), which the processor
 // predicts far better than the single jump of a switch.
 //
-// Instructions are counted a stretch at a time: `stretch` is where execution last landed, and all
-// from there to `at` has run. Straight-line code therefore pays nothing for the budget.
+// The budget is kept as `horizon`, the position at which it would run out if no jump came. A jump
+// moves it as far as it moves `at`. Straight-line code therefore pays nothing for the budget.
 //
 // NOLINTBEGIN(bugprone-macro-parentheses, readability-function-size): labels and whole statements
 // clang-format off
@@ -88,11 +97,12 @@ std::uint32_t Machine::pop_return() {
 #define INDEXED(registers) registers[INT(b) + at->c]
 #define DISPATCH()         goto* handlers[at->handler]
 #define STOP(next, why)    { at = next; reason = why; goto stopped; }
-#define GO_TO(target)      { remaining -= at + 1 - stretch;                  \
-                             stretch = at = target;                          \
-                             if (remaining <= 0) STOP(at, Stop::out_of_budget) \
+#define SKIP(distance)     { const std::int64_t skipped = distance;                         \
+                             at += 1 + skipped;                                             \
+                             horizon += skipped * width;                                    \
+                             if (position_of(at) >= horizon) [[unlikely]] goto spent;       \
                              DISPATCH(); }
-#define JUMP_IF(condition) if (condition) GO_TO(at + 1 + at->c)
+#define JUMP_IF(condition) if (condition) SKIP(at->c)
 #define DECIMAL(quick, right) if (!quick(INT(a), INT(b), right)) [[unlikely]] { second = right; goto by_rules; }
 #define JUMP_IF_DIGITS(compare) if (!alike(INT(a), INT(b))) [[unlikely]] goto jump_by_rules; \
                            JUMP_IF(decimal_digits(INT(a)) compare decimal_digits(INT(b)))
@@ -186,7 +196,7 @@ std::uint32_t Machine::pop_return() {
 #define DO_store_text      INDEXED(state_.texts) = state_.texts[at->a];
 #define DO_check_index     if (static_cast<std::uint64_t>(INT(a) - 1) >= at->b) goto bad_index;
 
-#define DO_jump            GO_TO(at + 1 + at->c)
+#define DO_jump            SKIP(at->c)
 #define DO_jump_eq_int     JUMP_IF(INT(a) == INT(b))
 #define DO_jump_ne_int     JUMP_IF(INT(a) != INT(b))
 #define DO_jump_lt_int     JUMP_IF(INT(a) < INT(b))
@@ -197,29 +207,35 @@ std::uint32_t Machine::pop_return() {
 #define DO_jump_le_f32     JUMP_IF(F32(a) <= F32(b))
 #define DO_jump_not_lt_f32 JUMP_IF(!(F32(a) < F32(b)))
 #define DO_jump_not_le_f32 JUMP_IF(!(F32(a) <= F32(b)))
-#define DO_jump_table      GO_TO(at + table_distance(at, INT(a)))
-#define DO_loop_up         if (INT(a) < INT(b)) { ++INT(a); GO_TO(at + 1 + at->c) }
-#define DO_loop_down       if (INT(a) > INT(b)) { --INT(a); GO_TO(at + 1 + at->c) }
+#define DO_jump_table      SKIP(table_distance(at, INT(a)))
+#define DO_loop_up         if (INT(a) < INT(b)) { ++INT(a); SKIP(at->c) }
+#define DO_loop_down       if (INT(a) > INT(b)) { --INT(a); SKIP(at->c) }
 
-#define DO_statement       if (--statements < 0) goto no_statement;
+#define DO_statement       if (--statements < 0) [[unlikely]] goto no_statement;
 #define DO_call            if (!push_return(at + 1 - code)) STOP(at + 1, Stop::calls_too_deep) \
-                           GO_TO(at + 1 + at->c)
+                           SKIP(at->c)
 #define DO_ret             if (state_.return_addresses.empty()) STOP(at + 1, Stop::halted) \
-                           GO_TO(code + pop_return())
+                           SKIP(code + pop_return() - (at + 1))
 #define DO_native          goto run_native;
 #define DO_halt            STOP(at + 1, Stop::halted)
 
-#define PLAIN_HANDLER(name, operands, x)       name: DO_##name ++at; DISPATCH();
-#define PLAIN_ADDRESS(name, operands, x)       &&name,
-#define LEADING_HANDLER(next, operands, name)  name##_then_##next: DO_##name ++at; goto next;
-#define LEADING_ADDRESS(next, operands, name)  &&name##_then_##next,
-#define LEADING_HANDLERS(name)                 POLYGATE_OPCODES(LEADING_HANDLER, name)
-#define LEADING_ADDRESSES(name)                POLYGATE_OPCODES(LEADING_ADDRESS, name)
+// In the order of handlers.h. One with a `statement` before it runs into the one without.
+#define HANDLER(label, work)           counting_##label: DO_statement ++at; \
+                                       label: work ++at; DISPATCH();
+#define ADDRESS(label, work)           &&label,
+#define COUNTING_ADDRESS(label, work)  &&counting_##label,
+
+#define SINGLE(name, operands, USE)    USE(name, DO_##name)
+#define PAIR(first, second, USE)       USE(first##_then_##second, DO_##first ++at; DO_##second)
+#define COUNTED(first, second, USE)    USE(first##_and_next_##second, \
+                                           DO_##first ++at; DO_statement ++at; DO_##second)
+#define ALL_HANDLERS(USE)              POLYGATE_OPCODES(SINGLE, USE) POLYGATE_PAIRS(PAIR, USE) \
+                                       POLYGATE_COUNTED_PAIRS(COUNTED, USE)
 // clang-format on
 
 Stop Machine::run(std::int64_t& budget) {
   static const std::array<const void*, trap_handler + 1> addresses = {
-      POLYGATE_OPCODES(PLAIN_ADDRESS, ) POLYGATE_LEADING_OPCODES(LEADING_ADDRESSES) && trap};
+      ALL_HANDLERS(ADDRESS) ALL_HANDLERS(COUNTING_ADDRESS) && trap};
 
   // Plain pointers spare the library's bounds checks; the Builder made every index.
   const void* const* const handlers = addresses.data();
@@ -228,8 +244,8 @@ Stop Machine::run(std::int64_t& budget) {
   Slot* const slots = state_.slots.data();
 
   const Instruction* at = code + state_.address;
-  const Instruction* stretch = at;
-  std::int64_t remaining = budget;
+  const std::int64_t granted = std::min(budget, largest_grant);
+  std::int64_t horizon = position_of(at) + granted * width;
   std::int64_t statements = state_.statements_left;
   Stop reason = Stop::halted;
   Step step = Step::next;
@@ -238,14 +254,14 @@ Stop Machine::run(std::int64_t& budget) {
   is_trapped_ = false;
 
   DISPATCH();
-  POLYGATE_OPCODES(PLAIN_HANDLER, )
-  POLYGATE_LEADING_OPCODES(LEADING_HANDLERS)
+  ALL_HANDLERS(HANDLER)
 
 trap:
   // A statement that may not begin yet is asked about when it may.
   if ((at->op == Op::statement && statements <= 0) || !traps_at(at - code))
     goto* handlers[static_cast<std::size_t>(at->op)];
-  remaining = at - stretch;
+  horizon = position_of(at);
+spent:
   STOP(at, Stop::out_of_budget)
 
 by_zero:
@@ -259,7 +275,7 @@ by_rules:
 
 jump_by_rules:
   if (!module_.decimal_rules(runtime_, at->op, taken, INT(a), INT(b))) STOP(at + 1, Stop::failed)
-  GO_TO(at + 1 + (taken != 0 ? at->c : 0))
+  SKIP(taken != 0 ? at->c : 0)
 
 bad_index:
   STOP(at + 1, Stop::out_of_range)
@@ -274,14 +290,14 @@ no_statement:
 run_native:
   // Kept current so that the operation can ask for its line.
   state_.address = static_cast<std::uint32_t>(at + 1 - code);
-  remaining -= native_cost - 1;
+  horizon -= (native_cost - 1) * width;
   step = perform(*natives[at->a], {state_, module_.native_operands.data() + at->b, runtime_});
-  if (step == Step::next) GO_TO(at + 1)
+  if (step == Step::next) SKIP(0)
   STOP(step == Step::repeat ? at : at + 1, step == Step::fail ? Stop::failed : Stop::suspended)
 
 stopped:
   state_.statements_left = statements;
-  budget = remaining - (at - stretch);
+  budget -= granted - (horizon - position_of(at)) / width;
   // The code ends with a halt, which a machine that runs on meets again.
   state_.address = std::min<std::uint32_t>(at - code, module_.code.size() - 1);
   return reason;

@@ -83,17 +83,6 @@
   OP(native, "##-", x)                                                                             \
   /* Ends a run. The next one goes on after it, unless the runtime jumps elsewhere. */             \
   OP(halt, "---", x)
-
-// An indirect jump costs more than the arithmetic that it leads to. So each of these, the commonest
-// instructions, has a further handler for every opcode that may follow it, which goes on to that
-// one with a plain jump. The bytecode itself stays as it is.
-#define POLYGATE_LEADING_OPCODES(OP)                                                               \
-  OP(move_int) OP(add_i32) OP(sub_i32) OP(mul_i32) OP(div_i32) OP(mod_i32)                         \
-  OP(add_f32) OP(sub_f32) OP(mul_f32) OP(int_to_f32)                                               \
-  OP(add_s32) OP(sub_s32) OP(mul_s32) OP(div_s32) OP(mod_s32) OP(add_r32) OP(mul_r32)              \
-  OP(add_dec) OP(sub_dec) OP(mul_dec) OP(div_dec) OP(mod_dec) OP(index_dec) OP(retag_dec)          \
-  OP(add_n64) OP(mul_n64) OP(mod_n64) OP(le_n64) OP(add_f64) OP(mul_f64) OP(n64_to_f64)            \
-  OP(check_index) OP(load_int) OP(statement)
 // clang-format on
 
 namespace polygate::core {
@@ -110,17 +99,5 @@ struct OpInfo {
 inline constexpr std::array op_infos = {POLYGATE_OPCODES(POLYGATE_INFO, )};
 
 constexpr const OpInfo& info_of(Op op) { return op_infos[static_cast<std::size_t>(op)]; }
-
-#define POLYGATE_LEADER(name) Op::name,
-inline constexpr std::array leading_ops = {POLYGATE_LEADING_OPCODES(POLYGATE_LEADER)};
-
-/// The machine's handlers come in rows of one for each opcode: first the plain ones, then a row for
-/// each leading opcode.
-constexpr std::uint16_t handler_for(Op op, Op next) {
-  for (std::size_t row = 1; row <= leading_ops.size(); ++row) {
-    if (leading_ops[row - 1] == op) return row * op_infos.size() + static_cast<std::size_t>(next);
-  }
-  return static_cast<std::uint16_t>(op);
-}
 
 }  // namespace polygate::core

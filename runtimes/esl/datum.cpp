@@ -4,7 +4,6 @@
 
 #include <cmath>
 
-#include "nullable.h"
 #include "polygate/text.h"
 #include "times.h"
 
@@ -25,19 +24,16 @@ void print(const Datum& from, const TimeZone& zone, Datum& to) {
   if (from.type == Type::time)
     return to.set_text(format_by_mask(from.time(), usual_mask, Zone(zone), false));
   if (from.type == Type::boolean) return to.set_text(from.whole != 0 ? "TRUE" : "FALSE");
+  if (from.type != Type::real) {
+    const fmt::format_int digits(from.whole);
+    return to.set_text({digits.data(), digits.size()});
+  }
   fmt::memory_buffer digits;
-  from.type == Type::real ? fmt::format_to(fmt::appender(digits), "{}", from.real)
-                          : fmt::format_to(fmt::appender(digits), "{}", from.whole);
+  fmt::format_to(fmt::appender(digits), "{}", from.real);
   to.set_text({digits.data(), digits.size()});
 }
 
 }  // namespace
-
-void Datum::set_whole(Type of_type, std::int64_t value) {
-  type = of_type;
-  whole = value;
-  valid = value != core::invalid_n64;
-}
 
 // Adding zero takes the sign off a negative zero.
 void Datum::set_real(double value) {
@@ -49,12 +45,6 @@ void Datum::set_real(double value) {
 void Datum::set_time(WallTime value) {
   set_whole(Type::time, value.time_since_epoch().count());
   valid = value >= first_time && value < end_of_times;
-}
-
-void Datum::set_text(std::string_view value) {
-  type = Type::text;
-  text = value;
-  valid = true;
 }
 
 void Datum::set(const Value& value) {

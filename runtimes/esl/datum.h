@@ -5,6 +5,7 @@
 #include <string>
 #include <string_view>
 
+#include "nullable.h"
 #include "polygate/value.h"
 
 namespace polygate::esl {
@@ -50,14 +51,22 @@ struct Datum {
     type = of_type;
     valid = false;
   }
-  void set_whole(Type of_type, std::int64_t value);
+  void set_whole(Type of_type, std::int64_t value) {
+    type = of_type;
+    whole = value;
+    valid = value != core::invalid_n64;
+  }
   void set_bool(bool value) { set_whole(Type::boolean, value ? 1 : 0); }
   void set_integer(std::int64_t value) { set_whole(Type::integer, value); }
   /// Invalid unless it is finite.
   void set_real(double value);
   /// Invalid outside the years 1972 to 2099.
   void set_time(WallTime value);
-  void set_text(std::string_view value);
+  void set_text(std::string_view value) {
+    type = Type::text;
+    text = value;
+    valid = true;
+  }
   void set(const Value& value);
 
   /// Of a BOOL, an INT or a REAL.

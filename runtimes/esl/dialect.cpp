@@ -23,6 +23,7 @@ std::unique_ptr<CompiledProgram> compile_stages(Objects& objects, const CompileR
   lower(tree, symbols);
   if (reporter.failed()) return nullptr;
   image->code->module = builder.finish();
+  image->code->cells.shrink_to_fit();
   image->start_variable = image->variables.size();
   image->variables.push_back({.name = "@start", .type = ValueType::boolean, .writable = true});
   return image;

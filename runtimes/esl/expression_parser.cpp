@@ -85,11 +85,11 @@ Expression call(Cursor& cursor) {
                   .offset = token.offset,
                   .operands = parse_arguments(cursor),
                   .function = function};
-  if (made.operands.size() < function->least() || made.operands.size() > function->most()) {
+  if (made.operands.size() < function->least || made.operands.size() > function->most()) {
     cursor.fail(token.offset, fmt::format("{} takes {}{}", function->name,
-                                          function->least() == function->most()
+                                          function->least == function->most()
                                               ? ""
-                                              : fmt::format("{} to ", function->least()),
+                                              : fmt::format("{} to ", function->least),
                                           count_of(function->most(), "argument")));
   }
   if (function->name.find("Flag") != std::string_view::npos) cursor.tree.sees_attributes = true;

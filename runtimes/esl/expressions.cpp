@@ -108,10 +108,26 @@ Operand Expressions::chain(const Expression& expression, const Operand* into) {
   if (expression.op == Operator::negation) suggest_type(operands.front(), Type::boolean);
   auto left = value(operands.front());
   if (operands.size() == 1) return operate(expression.op, left, left, expression.offset, into);
-  for (const auto& operand : std::span(operands).subspan(1))
-    left = operate(expression.op, left, value(operand), expression.offset,
+  std::vector<CellId> texts;
+  for (const auto& operand : std::span(operands).subspan(1)) {
+    const auto right = value(operand);
+    if (expression.op == Operator::add && left.type == Type::text && right.type == Type::text) {
+      texts.push_back(right.cell);
+      continue;
+    }
+    left = operate(expression.op, join(left, std::exchange(texts, {})), right, expression.offset,
                    &operand == &operands.back() ? into : nullptr);
-  return left;
+  }
+  return join(left, std::move(texts));
+}
+
+// At once, where one + after the other would copy the first text again and again.
+Operand Expressions::join(const Operand& first, std::vector<CellId> others) {
+  if (others.empty()) return first;
+  others.insert(others.begin(), first.cell);
+  const auto made = symbols_.temporary(Type::text);
+  builder_.native(natives::join, {made, list(std::move(others))});
+  return made;
 }
 
 Operand Expressions::operate(Operator op, const Operand& left, const Operand& right, Offset offset,
@@ -211,8 +227,11 @@ void Expressions::assign(const Expression& destination, const Expression& source
   suggest_type(source, located.type);
   const auto* const variable =
       destination.kind == Kind::variable ? symbols_.variable(destination) : nullptr;
-  if (variable != nullptr && is_scalar(variable->operand.type) && time == nullptr)
+  if (variable != nullptr && is_scalar(variable->operand.type) && time == nullptr) {
+    // The commonest action needs no place at run time.
+    code_.references.pop_back();
     return copy(variable->operand, value(source, &variable->operand));
+  }
 
   const auto given = value(source);
   suggest_type(destination, given.type);

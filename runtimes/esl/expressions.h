@@ -49,6 +49,7 @@ class Expressions {
   Operand result(Type type, const Operand* into);
   Operand mistake(Offset offset, std::string message);
   Operand chain(const Expression& expression, const Operand* into);
+  Operand join(const Operand& first, std::vector<CellId> others);
   Operand call(const Expression& expression, const Operand* into);
   core::Register as_real(const Operand& operand);
   void operate_in_slots(Operator op, Operand left, Operand right, core::Register to);

@@ -39,11 +39,11 @@ struct Function {
   /// value and v any value, even an invalid one. Those after a bar may be left out.
   std::string_view parameters;
   void (*run)(const Arguments& x, Datum& result) = nullptr;
+  std::size_t least = std::min(parameters.find('|'), parameters.size());
 
-  std::size_t least() const { return std::min(parameters.find('|'), parameters.size()); }
-  std::size_t most() const { return parameters.size() - (least() < parameters.size() ? 1 : 0); }
+  std::size_t most() const { return parameters.size() - (least < parameters.size() ? 1 : 0); }
   char parameter(std::size_t position) const {
-    return parameters[position < least() ? position : position + 1];
+    return parameters[position < least ? position : position + 1];
   }
   bool takes(std::size_t position, Type type) const;
   /// The message for an argument that it does not take.

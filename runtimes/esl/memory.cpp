@@ -43,25 +43,16 @@ Memory::Memory(const Code& code, core::Machine& machine, Runner& runner)
       contents_(code.cells.size()),
       runner_(runner),
       now_(runner.now()) {
-  for (CellId id = 0; id < contents_.size(); ++id) reset(id);
+  // A new machine's registers are invalid, or hold their constants.
+  for (CellId id = 0; id < contents_.size(); ++id) cells_[id].slot ? fetch(id) : reset(id);
   for (const auto& [id, value] : code.constants) {
     convert(value, cells_[id].type, runner.timezone(), contents_[id].datum);
-    deposit(id);
+    deposit(id, contents_[id].datum);
   }
 }
 
-void Memory::fetch(CellId id) {
+void Memory::deposit(CellId id, const Datum& datum) {
   const Cell& cell = cells_[id];
-  const core::Slot& slot = slots_[cell.slot.value_or(core::Register()).index];
-  Datum& datum = contents_[id].datum;
-  cell.type == Type::real ? datum.set_real(slot.f64) : datum.set_whole(cell.type, slot.integer);
-  datum.marks = {};
-  datum.stamp = now_;
-}
-
-void Memory::deposit(CellId id) {
-  const Cell& cell = cells_[id];
-  const Datum& datum = contents_[id].datum;
   if (!cell.slot) return;
   if (cell.type == Type::real) {
     slots_[cell.slot->index].f64 = datum.valid ? datum.real : core::invalid_f64;
@@ -72,12 +63,25 @@ void Memory::deposit(CellId id) {
 
 void Memory::store(CellId id, const Datum& value) {
   fit(value, cells_[id].type, contents_[id].datum);
-  deposit(id);
+  deposit(id, contents_[id].datum);
 }
 
 void Memory::fit(const Datum& value, Type type, Datum& item) {
   if (value.type == Type::text && value.valid) runner_.claim(value.text.size());
   convert(value, type, runner_.timezone(), item);
+  cut(item);
+}
+
+// Nearly every result has its cell's type, and so need not be copied.
+void Memory::settle(CellId id, Datum& result) {
+  const Cell& cell = cells_[id];
+  if (cell.type != result.type && cell.type != Type::any) return store(id, result);
+  if (result.type != Type::text || !result.valid) return deposit(id, result);
+  runner_.claim(result.text.size());
+  cut(result);
+}
+
+void Memory::cut(Datum& item) {
   if (item.text.size() <= longest_text || !item.valid || item.type != Type::text) return;
   const auto kept = first_characters(item.text, longest_text).size();
   if (kept == item.text.size()) return;
@@ -92,7 +96,7 @@ void Memory::reset(CellId id) {
   datum.whole = 0;
   datum.marks = {};
   datum.stamp = {};
-  deposit(id);
+  deposit(id, contents_[id].datum);
   if (cell.type != Type::record || cell.structure == nullptr) return;
   if (record.use_count() != 1) record = std::make_shared<Record>(*cell.structure, cell.no_alias);
   record->resize(1);
@@ -107,7 +111,7 @@ Content Memory::take(CellId id) {
 void Memory::exchange(CellId id, Content& content) {
   read(id);
   std::swap(contents_[id], content);
-  deposit(id);
+  deposit(id, contents_[id].datum);
 }
 
 std::size_t Memory::bytes() const {

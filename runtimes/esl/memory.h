@@ -66,13 +66,15 @@ class Memory {
   }
   /// Converts, and keeps the value's stamp.
   void store(CellId id, const Datum& value);
-  /// For a result: `work` fills in a datum, which is none of the cells.
+  /// For a result: `work` fills in a datum, which is none of those that it reads. So the cell must
+  /// have a register, or be a temporary.
   template <class Work>
   void produce(CellId id, const Work& work) {
-    result_.marks = {};
-    result_.stamp = now_;
-    work(result_);
-    store(id, result_);
+    Datum& result = cells_[id].slot ? result_ : contents_[id].datum;
+    result.marks = {};
+    result.stamp = now_;
+    work(result);
+    settle(id, result);
   }
   /// As store(), for an item.
   void fit(const Datum& value, Type type, Datum& item);
@@ -88,8 +90,17 @@ class Memory {
   std::size_t bytes() const;
 
  private:
-  void fetch(CellId id);
-  void deposit(CellId id);
+  void fetch(CellId id) {
+    const Cell& cell = cells_[id];
+    const core::Slot& slot = slots_[cell.slot.value_or(core::Register()).index];
+    Datum& datum = contents_[id].datum;
+    cell.type == Type::real ? datum.set_real(slot.f64) : datum.set_whole(cell.type, slot.integer);
+    datum.marks = {};
+    datum.stamp = now_;
+  }
+  void deposit(CellId id, const Datum& datum);
+  void settle(CellId id, Datum& result);
+  void cut(Datum& item);
 
   /// Plain pointers spare the library's bounds checks; the compiler made every index.
   const Cell* cells_;

@@ -4,6 +4,7 @@
 
 #include "constants.h"
 #include "guarded.h"
+#include "operators.h"
 #include "polygate/text.h"
 
 namespace polygate::esl::natives {
@@ -47,9 +48,24 @@ const core::Native operate = guarded("operate", "####", [](const Call& call) {
   });
 });
 
+// It stops adding once the result is sure to be cut.
+const core::Native join = guarded("join", "##", [](const Call& call) {
+  call.produce([&](Datum& result) {
+    result.set_text({});
+    for (const auto cell : call.list(1)) {
+      const Datum& piece = call.script.memory.read(cell);
+      if (!piece.valid) return result.set_invalid(Type::text);
+      if (piece.type != Type::text)
+        fail(Cause::types, mismatch(Operator::add, Type::text, piece.type));
+      if (result.text.size() <= 4 * longest_text) result.text += piece.text;
+    }
+  });
+});
+
 const core::Native call_function = guarded("function", "###", [](const Call& call) {
   const auto& cells = call.list(2);
-  std::array<const Datum*, Function::most_arguments> values{};
+  // Clearing these would take longer than most functions do.
+  std::array<const Datum*, Function::most_arguments> values;
   for (std::size_t at = 0; at < cells.size(); ++at) {
     values[at] = &call.script.memory.read(cells[at]);
     call.script.runner.spend(16 * values[at]->text.size());

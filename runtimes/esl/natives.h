@@ -16,6 +16,7 @@ namespace natives {
 // In natives.cpp.
 extern const core::Native copy;            // value, value
 extern const core::Native operate;         // value, value, value, Operator
+extern const core::Native join;            // value, list of texts
 extern const core::Native call_function;   // value, position in all_functions(), list
 extern const core::Native condition;       // BOOL value, value
 extern const core::Native read;            // value, place

@@ -128,9 +128,15 @@ Operand Symbols::constant(const Datum& value) {
   Value key;
   value.get(key);
   if (const auto found = constants_.find(key); found != constants_.end()) return found->second;
-  auto operand = add_cell({value.type}, true, is_number(value.type) ? format_value(key) : "");
+  auto operand = add_cell({value.type}, true, value.type == Type::boolean ? format_value(key) : "");
   operand.known = as_number(key);
-  code.constants.emplace_back(operand.cell, value);
+  if (operand.slot && value.valid) {
+    builder.initialize(*operand.slot, value.type == Type::real
+                                          ? core::Slot{.f64 = value.real}
+                                          : core::Slot{.integer = value.whole});
+  } else {
+    code.constants.emplace_back(operand.cell, value);
+  }
   return constants_[key] = operand;
 }
 

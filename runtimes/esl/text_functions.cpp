@@ -69,6 +69,14 @@ void replace(X x, Datum& result) {
   }
 }
 
+// In the result's own storage, so that a steady scan allocates nothing.
+template <char From, char To>
+void change_case(X x, Datum& result) {
+  result.set_text(x[0].text);
+  for (char& byte : result.text)
+    byte = byte >= From && byte < From + 26 ? static_cast<char>(byte - From + To) : byte;
+}
+
 void character(X x, Datum& result) {
   const auto code = x[0].whole;
   if (code < 0 || code > 0x10FFFF || (code >= 0xD800 && code < 0xE000))
@@ -90,10 +98,8 @@ constexpr auto functions = std::to_array<Function>({
     {"%FindStr", Type::integer, "tt|i", find},
     {"%ReplaceStr", Type::text, "ttt", replace},
     {"%Trim", Type::text, "t", [](X x, Datum& result) { result.set_text(trimmed(x[0].text)); }},
-    {"%ToUpper", Type::text, "t",
-     [](X x, Datum& result) { result.set_text(upper_case(x[0].text)); }},
-    {"%ToLower", Type::text, "t",
-     [](X x, Datum& result) { result.set_text(lower_case(x[0].text)); }},
+    {"%ToUpper", Type::text, "t", change_case<'a', 'A'>},
+    {"%ToLower", Type::text, "t", change_case<'A', 'a'>},
     {"%Chr", Type::text, "i", character},
 });
 

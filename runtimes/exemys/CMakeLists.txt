@@ -10,3 +10,4 @@ polygate_add_plugin(exemys KIND runtime
     program.cpp natives.cpp io_natives.cpp points.cpp endpoints.cpp inbox.cpp outbox.cpp
     bus_calls.cpp faults.cpp online.cpp
   LIBRARIES polygate_core)
+polygate_hot(program.cpp natives.cpp io_natives.cpp points.cpp)

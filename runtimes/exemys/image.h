@@ -25,7 +25,7 @@ class Image final : public CompiledProgram, public OnlineCode {
   explicit Image(Code code);
 
   std::unique_ptr<Program> instantiate(ProgramContext& context) const override;
-  std::string disassemble() const override { return core::disassemble(code_.module); }
+  std::string disassemble() const override;
   Carryover plan(const Snapshot& snapshot) const override;
   std::vector<SourceLine> lines() const override { return core::lines_of(code_.module); }
 

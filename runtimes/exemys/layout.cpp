@@ -28,11 +28,11 @@ LayoutBuilder::LayoutBuilder(Layout& layout, core::Builder& builder, const core:
   }
 }
 
+// The Image names the register, and has it kept.
 core::Register LayoutBuilder::define(VariableSpec spec) {
   const bool is_text = spec.type == ValueType::text;
-  layout_.registers.push_back(builder_.variable(
-      is_text ? core::RegisterType::text : core::RegisterType::integer, spec.name));
-  builder_.keep({spec.name, spec.name, is_text ? "text" : "a number", layout_.registers.back()});
+  layout_.registers.push_back(
+      builder_.variable(is_text ? core::RegisterType::text : core::RegisterType::integer, ""));
   spec.writable = true;
   layout_.variables.push_back(std::move(spec));
   return layout_.registers.back();

@@ -15,6 +15,7 @@ struct Layout {
   std::vector<PointSpec> points;
   /// For each point: whether it is an Endpoint::Kind::status.
   std::vector<bool> status_points;
+  /// The Image takes these over.
   std::vector<VariableSpec> variables;
   /// For each variable.
   std::vector<core::Register> registers;

@@ -7,8 +7,10 @@
 
 namespace polygate::exemys {
 
-ScriptProgram::ScriptProgram(const Code& code, ProgramContext& context)
+ScriptProgram::ScriptProgram(const Code& code, std::span<const VariableSpec> variables,
+                             ProgramContext& context)
     : code_(code),
+      variables_(variables),
       context_(context),
       machine_(code.module, this),
       faults_(context),
@@ -87,8 +89,8 @@ Quality ScriptProgram::read(std::size_t index, Value& value) const {
 Status ScriptProgram::write(std::size_t index, const Value& value) {
   const auto where = layout().registers[index];
   const auto refuse = [&](std::string_view range) {
-    return failure(ErrorCode::out_of_range, fmt::format("the variable '{}' holds {}",
-                                                        layout().variables[index].name, range));
+    return failure(ErrorCode::out_of_range,
+                   fmt::format("the variable '{}' holds {}", variables_[index].name, range));
   };
   if (const auto* text = std::get_if<std::string>(&value)) {
     if (length_of(*text) > longest_text)

@@ -16,7 +16,7 @@ namespace polygate::exemys {
 /// A running script. One scan is one pass from its top to an `end`. Nothing stops it from inside.
 class ScriptProgram final : public Program, public OnlineProgram {
  public:
-  ScriptProgram(const Code& code, ProgramContext& context);
+  ScriptProgram(const Code& code, std::span<const VariableSpec> variables, ProgramContext& context);
 
   ScanResult scan(std::int64_t budget) override;
   ProgramState state() const override { return ProgramState::running; }
@@ -53,6 +53,7 @@ class ScriptProgram final : public Program, public OnlineProgram {
   void carry(const core::Transfer& transfer);
 
   const Code& code_;
+  std::span<const VariableSpec> variables_;
   ProgramContext& context_;
   core::Machine machine_;
   LineFaults faults_;

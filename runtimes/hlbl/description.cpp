@@ -30,6 +30,7 @@ class Publisher {
     }
     for (const auto& one : symbols_.labels()) label(one);
     for (const auto* one : symbols_.main.variables) variable(*one);
+    image_.published.shrink_to_fit();
     describe();
   }
 

@@ -29,7 +29,15 @@ std::string Image::disassemble() const {
       listing += fmt::format(", step {} ({})", statement.step, steps[statement.step - 1].name);
     listing += '\n';
   }
-  return listing + core::disassemble(module);
+  auto named = module;
+  const auto table = all_parameters();
+  for (std::size_t index = 0; index < table.size(); ++index) {
+    if (!table[index].belongs_to(type)) continue;
+    const auto& own = parameters[index];
+    named.names.push_back({own.value, table[index].name});
+    if (own.status) named.names.push_back({*own.status, table[index].name + ".BAD"});
+  }
+  return listing + core::disassemble(named);
 }
 
 bool Image::finds(std::size_t point) const {

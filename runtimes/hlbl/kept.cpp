@@ -18,7 +18,9 @@ std::string type_of(const Variable& variable) {
   return variable.by_reference ? "INOUT " + type : type;
 }
 
-void keep_parameters(Image& image, const Symbols& symbols) {
+// `used` is by ParameterId.
+std::vector<core::Module::Kept> kept_parameters(const Image& image, const std::vector<bool>& used) {
+  std::vector<core::Module::Kept> kept;
   const auto table = all_parameters();
   for (std::size_t index = 0; index < table.size(); ++index) {
     const auto& one = table[index];
@@ -26,17 +28,17 @@ void keep_parameters(Image& image, const Symbols& symbols) {
     const auto id = static_cast<ParameterId>(index);
     const auto& storage = image.storage(id);
     const auto type = name_of(one.type);
-    const bool is_shown = symbols.uses(id) || one.role == Parameter::Role::setting ||
-                          one.role == Parameter::Role::tally;
+    const bool is_shown =
+        used[index] || one.role == Parameter::Role::setting || one.role == Parameter::Role::tally;
     // A changed option takes effect, unless that would switch the block or move an output.
     const bool is_setting = one.role == Parameter::Role::setting ||
                             one.role == Parameter::Role::input ||
                             one.role == Parameter::Role::store;
-    image.module.kept.push_back(
+    kept.push_back(
         {one.name, is_shown ? one.name : "", type, storage.value, one.count, is_setting});
-    if (storage.status)
-      image.module.kept.push_back({one.name + ".BAD", "", type, *storage.status, one.count});
+    if (storage.status) kept.push_back({one.name + ".BAD", "", type, *storage.status, one.count});
   }
+  return kept;
 }
 
 // An INOUT argument's registers hold the numbers of the actual one's.
@@ -64,7 +66,10 @@ void keep_scope(Image& image, const Scope& scope, std::string_view routine) {
 }  // namespace
 
 void keep_variables(Image& image, const Symbols& symbols) {
-  keep_parameters(image, symbols);
+  std::vector<bool> used(all_parameters().size());
+  for (std::size_t index = 0; index < used.size(); ++index)
+    used[index] = symbols.uses(static_cast<ParameterId>(index));
+  image.module.standard_kept = [&image, used] { return kept_parameters(image, used); };
   keep_scope(image, symbols.main, "");
   for (const auto& scope : symbols.subroutines) {
     keep_scope(image, scope, scope.routine->name.text);

@@ -44,21 +44,21 @@ Symbols::Symbols(Image& its_image, core::Builder& its_builder, core::Reporter& i
 }
 
 // The values, then the statuses, so that BIT_PATTERN can take a row of either as an array.
+// Image::disassemble() names them.
 void Symbols::allocate_parameters() {
   const auto table = all_parameters();
   image.parameters.resize(table.size());
   for (std::size_t index = 0; index < table.size(); ++index) {
     const auto& one = table[index];
     if (!one.belongs_to(image.type)) continue;
-    const auto value = builder.array(register_type(one.type), one.count, one.name);
+    const auto value = builder.array(register_type(one.type), one.count, "");
     if (one.initial != 0) builder.initialize(value, {.integer = one.initial});
     image.parameters[index] = {one.type, value};
   }
   for (std::size_t index = 0; index < table.size(); ++index) {
     const auto& one = table[index];
     if (one.belongs_to(image.type) && one.is_user()) {
-      image.parameters[index].status =
-          builder.array(RegisterType::integer, one.count, one.name + ".BAD");
+      image.parameters[index].status = builder.array(RegisterType::integer, one.count, "");
     }
   }
   parameter_slots_ = builder.integer(0).index;

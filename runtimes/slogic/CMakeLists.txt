@@ -14,3 +14,4 @@ polygate_add_plugin(slogic KIND runtime
     objects.cpp categories.cpp ${objects}
   LIBRARIES polygate_core)
 target_include_directories(slogic_plugin PRIVATE .)
+polygate_hot(program.cpp natives.cpp objects/task.cpp)

@@ -26,7 +26,7 @@ std::unique_ptr<CompiledProgram> compile_stages(const CompileRequest& request,
   image->module = builder.finish();
   image->add_variables();
   image->mark_own_points();
-  image->keep_properties();
+  image->module.standard_kept = [&own = *image] { return own.kept_properties(); };
   image->description = describe(*image, outline);
   return image;
 }

@@ -30,8 +30,8 @@ class Image final : public CompiledProgram, public OnlineCode {
   /// Gives each property its variables, once all objects are there.
   void add_variables();
   void mark_own_points();
-  /// Says which registers pass to another version.
-  void keep_properties();
+  /// The registers that pass to another version.
+  std::vector<core::Module::Kept> kept_properties() const;
 
   const Property& property(Member member) const {
     return objects[member.object].type->properties[member.property];

@@ -5,7 +5,8 @@
 
 namespace polygate::slogic {
 
-void Image::keep_properties() {
+std::vector<core::Module::Kept> Image::kept_properties() const {
+  std::vector<core::Module::Kept> kept;
   for (const auto& object : objects) {
     for (Member member{object.id, 0}; member.property < object.registers.size();
          ++member.property) {
@@ -14,12 +15,13 @@ void Image::keep_properties() {
       const auto& own = property(member);
       const bool is_shown = !own.is(Property::code_only) && !object.shown;
       const auto measure = unit(member);
-      module.kept.push_back(
+      kept.push_back(
           {fmt::format("{}.{}", object.name, own.name), is_shown ? variable_name(member) : "",
            fmt::format("{}{}{}", object.type->title, measure.empty() ? "" : " in ", measure),
            object.registers[member.property]});
     }
   }
+  return kept;
 }
 
 Carryover Image::plan(const Snapshot& snapshot) const {

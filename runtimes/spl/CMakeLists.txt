@@ -18,3 +18,4 @@ polygate_add_plugin(spl KIND runtime
     numbers.cpp operators.cpp functions.cpp literals.cpp formats.cpp errors.cpp object_names.cpp
     bacnet_names.cpp
   LIBRARIES polygate_core)
+polygate_hot(program.cpp natives.cpp numbers.cpp operators.cpp)

@@ -9,3 +9,4 @@ target_link_libraries(fleet_bench PRIVATE polygate_uplink)
 
 polygate_add_plugin(lateness KIND runtime SOURCES lateness_plugin.cpp
   FOLDER ${CMAKE_CURRENT_BINARY_DIR}/plugins)
+polygate_hot(archive_bench modbus_bench fleet_bench lateness_plugin)

@@ -21,3 +21,4 @@ target_link_libraries(polygate PRIVATE
   polygate_simulation polygate_doors polygate_field CLI11::CLI11 PkgConfig::grpc
   tomlplusplus::tomlplusplus)
 target_link_options(polygate PRIVATE LINKER:--as-needed)
+polygate_hot(simulation.cpp)
