@@ -64,24 +64,27 @@ void ProgramSlot::claim_outputs() {
   kernel_.safe_values.review_soon();
 }
 
+TagSpec ProgramSlot::tag_spec(std::size_t index) const {
+  const auto& variables = loaded_->code->variables;
+  if (index == variables.size())
+    return {.name = name() + "/@state", .type = ValueType::text, .kind = TagKind::variable};
+  const auto& variable = variables[index];
+  return {.name = name() + "/" + variable.name,
+          .type = variable.type,
+          .kind = TagKind::variable,
+          .unit = variable.unit,
+          .writable = variable.writable,
+          .retained = variable.retained,
+          .alias_of = variable.alias_of.empty() ? "" : name() + "/" + variable.alias_of,
+          .ticking = variable.ticking};
+}
+
 void ProgramSlot::define_tags() {
-  tags_ = kernel_.tags.make_group(this);
-  tags_->set_placeholders(loaded_->code->variables.size());
-  auto names = loaded_->tag_names();
-  auto name_of_next = names.begin();
-  for (const auto& variable : loaded_->code->variables) {
-    tags_
-        ->define({.name = std::move(*name_of_next++),
-                  .type = variable.type,
-                  .kind = TagKind::variable,
-                  .unit = variable.unit,
-                  .writable = variable.writable,
-                  .retained = variable.retained,
-                  .alias_of = variable.alias_of.empty() ? "" : name() + "/" + variable.alias_of,
-                  .ticking = variable.ticking})
-        .value();
-  }
-  tags_->define({.name = names.back(), .type = ValueType::text, .kind = TagKind::variable}).value();
+  const auto count = loaded_->code->variables.size();
+  tags_ =
+      kernel_.tags.make_lazy_group(*this, [this](std::size_t index) { return tag_spec(index); });
+  tags_->set_placeholders(count);
+  for (std::size_t index = 0; index <= count; ++index) tags_->define(tag_spec(index)).value();
 }
 
 // A variable may be listed more than once, and then the lowest role will do.
@@ -98,7 +101,7 @@ void ProgramSlot::set_write_roles() {
     }
   }
   for (const auto& [variable, role] : roles)
-    kernel_.tags.set_write_role(kernel_.tags.resolve(fmt::format("{}/{}", name(), variable)), role);
+    kernel_.tags.set_write_role(fmt::format("{}/{}", name(), variable), role);
 }
 
 void ProgramSlot::instantiate() {

@@ -164,6 +164,8 @@ class ProgramSlot final : private ProgramContext,
   void keep_forces();
   void keep_force(std::size_t index, const Value& forced);
 
+  /// Of a variable, or after those of its state.
+  TagSpec tag_spec(std::size_t index) const;
   void define_tags();
   void set_write_roles();
   void instantiate();

@@ -52,8 +52,12 @@ Status check_tag_name(std::string_view name) {
 
 class TagTable::Group final : public TagGroup {
  public:
-  Group(TagTable& table, TagOwner* owner, const void* maker)
-      : table_(table), owner_(owner), maker_(maker) {}
+  Group(TagTable& table, TagOwner* owner, const void* maker, Describe describe = {})
+      : table_(table),
+        owner_(owner),
+        maker_(maker),
+        describe_(std::move(describe)),
+        made_(table.clock_.wall()) {}
   ~Group() override {
     for (const auto id : ids_) table_.remove(id);
   }
@@ -67,6 +71,7 @@ class TagTable::Group final : public TagGroup {
     const auto id = table_.define(*this, ids_.size(), std::move(spec));
     if (!id) return failure(id.error());
     ids_.push_back(*id);
+    if (table_.is_dormant(*id)) return ids_.size() - 1;
     if (is_bad) table_.at(*id).reading.quality = Quality::bad;
     for (auto& subscription : table_.subscriptions_) {
       if (selects(subscription.patterns, table_.spec(*id))) table_.attach(subscription, *id);
@@ -97,6 +102,7 @@ class TagTable::Group final : public TagGroup {
   void set_placeholders(std::size_t count) override {
     if (count < placeholders_) refresh_watched();
     for (auto index = count, end = std::exchange(placeholders_, count); index < end; ++index) {
+      if (table_.is_dormant(ids_[index])) continue;
       for (auto* subscription : table_.at(ids_[index]).subscriptions) {
         if (subscription->skips_placeholders) table_.notify(*subscription, ids_[index]);
       }
@@ -110,6 +116,14 @@ class TagTable::Group final : public TagGroup {
   }
   void unwatch(std::size_t index) { std::erase(watched_, index); }
 
+  bool may_be_dormant(const TagSpec& spec) const {
+    return describe_ && spec.kind == TagKind::variable && !spec.retained;
+  }
+  void describe(std::size_t index, Tag& tag) const {
+    tag.spec = describe_(index);
+    tag.reading = {zero_of(tag.spec.type), Quality::good, made_};
+  }
+
   TagOwner& owner() const { return *owner_; }
   const void* maker() const { return maker_; }
   std::size_t size() const { return ids_.size(); }
@@ -118,6 +132,8 @@ class TagTable::Group final : public TagGroup {
   TagTable& table_;
   TagOwner* owner_;
   const void* maker_;
+  Describe describe_;
+  WallTime made_;
   std::vector<TagId> ids_;
   /// Indexes of the variables that have a subscriber, in order.
   std::vector<std::size_t> watched_;
@@ -128,18 +144,36 @@ std::unique_ptr<TagGroup> TagTable::make_group(TagOwner* owner, const void* make
   return std::make_unique<Group>(*this, owner, maker);
 }
 
+std::unique_ptr<TagGroup> TagTable::make_lazy_group(TagOwner& owner, Describe describe) {
+  return std::make_unique<Group>(*this, &owner, nullptr, std::move(describe));
+}
+
+void TagTable::wake(const Entry& entry) {
+  if (entry.tag) return;
+  entry.tag = std::make_unique<Tag>();
+  entry.tag->spec.name = entry.name;
+  if (entry.group) entry.group->describe(entry.index, *entry.tag);
+}
+
+bool TagTable::is_wanted(std::string_view name) const {
+  return std::ranges::any_of(subscriptions_, [&](const Subscription& subscription) {
+    return matches_any(subscription.patterns, name);
+  });
+}
+
 std::size_t TagTable::index_in(const TagGroup& group, TagId id) const {
-  return at(id).group == &group ? at(id).index : SIZE_MAX;
+  return entry_of(id).group == &group ? entry_of(id).index : SIZE_MAX;
 }
 
 const void* TagTable::maker_of(TagId id) const {
-  return exists(id) ? at(id).group->maker() : nullptr;
+  return exists(id) ? entry_of(id).group->maker() : nullptr;
 }
 
 Registration TagTable::smooth_over(const TagGroup& group) {
   std::map<TagId, Reading> before;
   std::map<Subscription*, std::size_t> heard;
   for (std::size_t index = 0; index < static_cast<const Group&>(group).size(); ++index) {
+    if (is_dormant(group.id(index))) continue;
     const Tag& tag = at(group.id(index));
     if (!tag.subscriptions.empty()) before[group.id(index)] = tag.reading;
     for (auto* subscription : tag.subscriptions) heard[subscription] = subscription->pending.size();
@@ -172,9 +206,10 @@ void TagTable::drop_interim_changes(Subscription& subscription, std::size_t earl
 }
 
 void TagTable::begin_bridge(const void* maker) {
-  for (auto& [name, id] : by_name_) {
+  for (const auto id : by_name_) {
+    if (!exists(id) || is_dormant(id) || maker_of(id) != maker) continue;
     Tag& tag = at(id);
-    if (!exists(id) || tag.group->maker() != maker || tag.spec.kind != TagKind::device) continue;
+    if (tag.spec.kind != TagKind::device) continue;
     if (!unforced(id).usable()) continue;
     change(id, Value(unforced(id).value), Quality::stale, clock_.wall());
     tag.bridge = Tag::Bridge::leaving;
@@ -182,30 +217,39 @@ void TagTable::begin_bridge(const void* maker) {
 }
 
 void TagTable::cancel_bridges() {
-  for (auto& tag : tags_) {
-    if (tag.bridge == Tag::Bridge::leaving) tag.bridge = Tag::Bridge::arriving;
+  for (const auto& entry : entries_) {
+    if (entry.tag && entry.tag->bridge == Tag::Bridge::leaving)
+      entry.tag->bridge = Tag::Bridge::arriving;
   }
 }
 
 void TagTable::end_bridges() {
-  for (auto& [name, id] : by_name_) {
+  for (const auto id : by_name_) {
+    if (is_dormant(id)) continue;
     if (std::exchange(at(id).bridge, Tag::Bridge::none) != Tag::Bridge::none && exists(id))
       change(id, Value(unforced(id).value), Quality::bad, clock_.wall());
   }
 }
 
+TagId TagTable::enter(std::string_view name) {
+  if (const auto found = by_name_.find(name); found != by_name_.end()) return *found;
+  const auto id = static_cast<TagId>(entries_.size());
+  entries_.push_back({std::string(name)});
+  by_name_.insert(id);
+  return id;
+}
+
 TagId TagTable::resolve(std::string_view name) {
-  if (const auto found = by_name_.find(name); found != by_name_.end()) return found->second;
-  const auto id = static_cast<TagId>(tags_.size());
-  tags_.emplace_back().spec.name = name;
-  by_name_.emplace(name, id);
+  const auto id = enter(name);
+  wake(entry_of(id));
   return id;
 }
 
 std::optional<TagId> TagTable::find(std::string_view name) const {
   const auto found = by_name_.find(name);
-  if (found == by_name_.end() || !exists(found->second)) return std::nullopt;
-  return found->second;
+  if (found == by_name_.end() || !exists(*found)) return std::nullopt;
+  wake(entry_of(*found));
+  return *found;
 }
 
 Result<TagId> TagTable::lookup(std::string_view name) const {
@@ -216,7 +260,7 @@ Result<TagId> TagTable::lookup(std::string_view name) const {
   for (int step = 0; step < neighbours && entry != by_name_.begin(); ++step) --entry;
   std::vector<std::string_view> names;
   for (int step = 0; step < 2 * neighbours && entry != by_name_.end(); ++step, ++entry) {
-    if (exists(entry->second)) names.emplace_back(entry->first);
+    if (exists(*entry)) names.emplace_back(entry_of(*entry).name);
   }
   return missing(name, suggestion(name, names));
 }
@@ -226,22 +270,25 @@ std::vector<TagId> TagTable::list(const std::string& pattern, std::string_view a
   const auto prefix = fixed_prefix(pattern);
   std::vector<TagId> found;
   for (auto entry = after < prefix ? by_name_.lower_bound(prefix) : by_name_.upper_bound(after);
-       entry != by_name_.end() && entry->first.starts_with(prefix) && found.size() < limit;
+       entry != by_name_.end() && entry_of(*entry).name.starts_with(prefix) && found.size() < limit;
        ++entry) {
-    const auto id = entry->second;
-    if (exists(id) && selects({&pattern, 1}, spec(id))) found.push_back(id);
+    const auto id = *entry;
+    if (exists(id) && matches(pattern, entry_of(id).name) && selects({&pattern, 1}, spec(id)))
+      found.push_back(id);
   }
   return found;
 }
 
 std::size_t TagTable::bad_points() const {
-  return std::count_if(tags_.begin(), tags_.end(), [](const Tag& tag) {
-    return tag.group != nullptr && tag.spec.kind == TagKind::device && !tag.reading.usable();
+  return std::ranges::count_if(entries_, [](const Entry& entry) {
+    return entry.group != nullptr && entry.tag != nullptr &&
+           entry.tag->spec.kind == TagKind::device && !entry.tag->reading.usable();
   });
 }
 
 Status TagTable::check_free(std::string_view name, const TagGroup* replaced) const {
-  if (const auto id = find(name); id && at(*id).group != replaced) {
+  if (const auto found = by_name_.find(name);
+      found != by_name_.end() && exists(*found) && entry_of(*found).group != replaced) {
     return failure(ErrorCode::already_exists,
                    fmt::format("the tag {} exists already", in_quotes(name)));
   }
@@ -259,20 +306,24 @@ Status TagTable::check_room(std::span<const std::string> names, const TagGroup* 
 
 Result<TagId> TagTable::define(Group& group, std::size_t index, TagSpec spec) {
   if (auto room = check_room({&spec.name, 1}, nullptr); !room) return failure(room.error());
-  const auto id = resolve(spec.name);
-  Tag& tag = at(id);
+  const auto id = enter(spec.name);
+  Entry& entry = entry_of(id);
+  if (!group.may_be_dormant(spec) || is_wanted(spec.name)) wake(entry);
+  entry.group = &group;
+  entry.index = static_cast<std::uint32_t>(index);
+  entry.write_role.reset();
+  ++size_;
+  if (!entry.tag) return id;
+
+  Tag& tag = *entry.tag;
   const auto before = tag.reading;
   const bool is_alike = tag.spec.type == spec.type && tag.spec.kind == spec.kind;
-  tag.write_role.reset();
   tag.awaits_first_poll = spec.kind == TagKind::device && !simulated_;
   tag.reading = {spec.initial.value_or(zero_of(spec.type)),
                  tag.awaits_first_poll ? Quality::bad : Quality::good, clock_.wall()};
-  tag.group = &group;
-  tag.index = static_cast<std::uint32_t>(index);
   tag.subscriptions.clear();
   if (spec.retained) retained_.insert(id);
   tag.spec = std::move(spec);
-  ++size_;
   take_over(id, before, is_alike);
   return id;
 }
@@ -297,12 +348,13 @@ void TagTable::take_over(TagId id, const Reading& before, bool is_alike) {
 }
 
 void TagTable::remove(TagId id) {
+  entry_of(id).group = nullptr;
+  --size_;
+  if (is_dormant(id)) return;
   Tag& tag = at(id);
-  tag.group = nullptr;
   tag.reading.quality = Quality::bad;
   tag.reading.time = clock_.wall();
   retained_.erase(id);
-  --size_;
   if (tag.subscriptions.empty()) return;
   removed_.push_back(id);
   has_pending_ = true;
@@ -310,7 +362,8 @@ void TagTable::remove(TagId id) {
 
 const Reading& TagTable::read(TagId id) {
   const Tag& tag = at(id);
-  if (tag.group && tag.spec.kind == TagKind::variable) tag.group->owner().refresh(tag.index);
+  if (const Entry& entry = entry_of(id); tag.spec.kind == TagKind::variable && entry.group)
+    entry.group->owner().refresh(entry.index);
   return tag.reading;
 }
 
@@ -355,7 +408,7 @@ Result<Value> TagTable::fit_type(TagId id, const Value& value) const {
 
 Result<Value> TagTable::fit(TagId id, const Value& value) const {
   const Tag& tag = at(id);
-  if (!tag.group) return missing(tag.spec.name);
+  if (!exists(id)) return missing(tag.spec.name);
   if (tag.spec.writable) return fit_type(id, value);
   return failure(ErrorCode::failed_precondition,
                  fmt::format("the tag {} is read-only", in_quotes(tag.spec.name)));
@@ -395,7 +448,7 @@ void TagTable::write_through(TagId id, const Value& value, WriteDone done) {
       done(status);
     };
   }
-  tag.group->owner().write(tag.index, *fitted, std::move(done));
+  entry_of(id).group->owner().write(entry_of(id).index, *fitted, std::move(done));
 }
 
 void TagTable::write_marked(TagId id, const Value& value, Quality quality,
@@ -440,7 +493,7 @@ void TagTable::attach(Subscription& subscription, TagId id) {
   if (!tag.subscriptions.empty() && tag.subscriptions.back() == &subscription) return;
   if (tag.spec.kind == TagKind::variable) {
     read(id);
-    tag.group->watch(tag.index);
+    entry_of(id).group->watch(entry_of(id).index);
   }
   tag.subscriptions.push_back(&subscription);
   subscription.tags.insert(id);
@@ -452,7 +505,7 @@ void TagTable::unsubscribe(Subscription& subscription) {
   for (const auto id : subscription.tags) {
     Tag& tag = at(id);
     std::erase(tag.subscriptions, &subscription);
-    if (tag.group && tag.subscriptions.empty()) tag.group->unwatch(tag.index);
+    if (exists(id) && tag.subscriptions.empty()) entry_of(id).group->unwatch(entry_of(id).index);
   }
   subscription.patterns.clear();
   subscription.ended = true;
@@ -460,12 +513,11 @@ void TagTable::unsubscribe(Subscription& subscription) {
 }
 
 void TagTable::notify(Subscription& subscription, TagId id) {
-  const Tag& tag = at(id);
-  if (subscription.skips_placeholders && tag.group != nullptr &&
-      tag.group->is_placeholder(tag.index)) {
+  if (subscription.skips_placeholders && exists(id) &&
+      entry_of(id).group->is_placeholder(entry_of(id).index)) {
     return;
   }
-  subscription.pending.push_back({id, tag.reading});
+  subscription.pending.push_back({id, at(id).reading});
   has_pending_ = true;
 }
 

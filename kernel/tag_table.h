@@ -23,9 +23,13 @@ class TagTable final : public Tags {
   std::unique_ptr<TagGroup> make_group(TagOwner* owner) override {
     return make_group(owner, nullptr);
   }
+  /// For a program's variables, most of which nobody ever looks at. Until somebody does, the table
+  /// keeps only the name, and then has `describe` repeat the spec of the tag with that index.
+  using Describe = std::function<TagSpec(std::size_t index)>;
+  std::unique_ptr<TagGroup> make_lazy_group(TagOwner& owner, Describe describe);
   TagId resolve(std::string_view name) override;
   std::optional<TagId> find(std::string_view name) const override;
-  bool exists(TagId id) const override { return at(id).group != nullptr; }
+  bool exists(TagId id) const override { return entry_of(id).group != nullptr; }
   const TagSpec& spec(TagId id) const override { return at(id).spec; }
   const Reading& read(TagId id) override;
   void write(TagId id, const Value& value, WriteDone done) override;
@@ -71,9 +75,10 @@ class TagTable final : public Tags {
   /// The tag that an alias stands for; any other is its own.
   TagId origin_of(TagId id) const { return find(spec(id).alias_of).value_or(id); }
   /// What a caller through a door needs, beyond the role of the method.
-  void set_write_role(TagId id, Role role) { at(id).write_role = role; }
+  void set_write_role(std::string_view name, Role role) { entry_of(enter(name)).write_role = role; }
   Role write_role(TagId id) const {
-    return at(id).write_role.value_or(at(origin_of(id)).write_role.value_or(Role::viewer));
+    return entry_of(id).write_role.value_or(
+        entry_of(origin_of(id)).write_role.value_or(Role::viewer));
   }
 
   // In tag_forces.cpp. A force outlives the replacement of its tag by one of the same type. Whoever
@@ -131,21 +136,46 @@ class TagTable final : public Tags {
   struct Tag {
     TagSpec spec;
     Reading reading;
-    /// Null while no tag has the name.
-    Group* group = nullptr;
-    std::uint32_t index = 0;
     std::uint32_t writes_under_way = 0;
     bool last_write_failed = false;
     bool awaits_first_poll = false;
     /// The old owner is ignored while it is `leaving`, and the new one has yet to update it.
     enum class Bridge : std::uint8_t { none, leaving, arriving } bridge = Bridge::none;
     std::uint32_t writes = 0;
-    std::optional<Role> write_role;
     std::vector<Subscription*> subscriptions;
   };
 
-  Tag& at(TagId id) { return tags_[static_cast<std::size_t>(id)]; }
-  const Tag& at(TagId id) const { return tags_[static_cast<std::size_t>(id)]; }
+  struct Entry {
+    std::string name;
+    /// Null while no tag has the name.
+    Group* group = nullptr;
+    std::uint32_t index = 0;
+    std::optional<Role> write_role;
+    /// Null while it is dormant: nobody but a lazy group has had its id. Once there, it stays.
+    mutable std::unique_ptr<Tag> tag;
+  };
+
+  struct ByName {
+    using is_transparent = void;
+    std::string_view key(TagId id) const { return table.entry_of(id).name; }
+    static std::string_view key(std::string_view name) { return name; }
+    bool operator()(const auto& left, const auto& right) const { return key(left) < key(right); }
+
+    const TagTable& table;
+  };
+
+  Entry& entry_of(TagId id) { return entries_[static_cast<std::size_t>(id)]; }
+  const Entry& entry_of(TagId id) const { return entries_[static_cast<std::size_t>(id)]; }
+  bool is_dormant(TagId id) const { return !entry_of(id).tag; }
+  Tag& at(TagId id) const {
+    const Entry& entry = entry_of(id);
+    if (!entry.tag) wake(entry);
+    return *entry.tag;
+  }
+  static void wake(const Entry& entry);
+  /// Like resolve(), but it wakes nothing.
+  TagId enter(std::string_view name);
+  bool is_wanted(std::string_view name) const;
 
   Status check_free(std::string_view name, const TagGroup* replaced) const;
   Result<TagId> define(Group& group, std::size_t index, TagSpec spec);
@@ -167,9 +197,9 @@ class TagTable final : public Tags {
   std::size_t limit_;
   bool simulated_;
 
-  /// A deque keeps the names and readings where they are.
-  std::deque<Tag> tags_;
-  std::map<std::string, TagId, std::less<>> by_name_;
+  /// A deque grows without a pause for copying.
+  std::deque<Entry> entries_;
+  std::set<TagId, ByName> by_name_{ByName{*this}};
   std::set<TagId> retained_;
   std::map<TagId, Force> forced_;
   std::size_t size_ = 0;

@@ -137,6 +137,33 @@ TEST_F(TagTableTest, AVariableCostsNothingUnlessItIsWatched) {
   EXPECT_EQ(refreshes, 0);
 }
 
+TEST_F(TagTableTest, ALazyVariableIsDescribedOnlyWhenItIsAskedFor) {
+  const std::vector<TagSpec> specs = {{.name = "p/a", .kind = TagKind::variable, .unit = "m"},
+                                      {.name = "p/b", .kind = TagKind::variable},
+                                      {.name = "p/c", .kind = TagKind::variable}};
+  std::vector<std::size_t> described;
+  const auto early = follow({"*/c"});
+  variable = 4;
+  group = tags.make_lazy_group(*this, [&](std::size_t index) {
+    described.push_back(index);
+    return specs[index];
+  });
+  for (const auto& spec : specs) define(spec);
+  tags.set_write_role("p/a", Role::admin);
+  EXPECT_EQ(group->define(specs[1]).error().code, ErrorCode::resource_exhausted);
+  EXPECT_THAT(tags.list("*/x", "", 9), IsEmpty());
+  EXPECT_THAT(published(), ElementsAre("p/c=4 "));
+  EXPECT_THAT(described, IsEmpty());
+
+  const auto id = tags.list("*/a", "", 9).at(0);
+  EXPECT_EQ(tags.spec(id).unit, "m");
+  EXPECT_EQ(tags.read(id).value, Value(4.0));
+  EXPECT_EQ(tags.write_role(id), Role::admin);
+  group.reset();
+  EXPECT_FALSE(tags.read(tags.resolve("p/b")).usable());
+  EXPECT_THAT(described, ElementsAre(0));
+}
+
 TEST_F(TagTableTest, ATagThatIsReplacedAtOnceIsNeverSeenBad) {
   define({.name = "a", .initial = 1.0});
   define({.name = "b", .initial = 1.0});

@@ -11,7 +11,9 @@ namespace {
 
 class Verbs : public Pinned {
  public:
-  explicit Verbs(CommandLine& line) : line_(line), remote_(line.remote()) {
+  /// The verb `serve` only fills in `served`.
+  Verbs(CommandLine& line, std::optional<ServeOptions>& served)
+      : line_(line), remote_(line.remote()), served_(served) {
     add_new();
     add_check();
     add_sim();
@@ -75,8 +77,9 @@ class Verbs : public Pinned {
 
   void add_serve() {
     auto& verb = line_.add_verb("serve", "Run the gateway", [this] {
-      return serve_.data_folder.empty() ? fail("--data needs a folder", Exit::usage)
-                                        : serve(serve_);
+      if (serve_.data_folder.empty()) return fail("--data needs a folder", Exit::usage);
+      served_ = serve_;
+      return Exit::done;
     });
     verb.add_option("SITE", serve_.site, "The site's folder")->required();
     verb.add_option("--data", serve_.data_folder, "For state, history and api.sock")
@@ -147,6 +150,7 @@ class Verbs : public Pinned {
 
   CommandLine& line_;
   const Remote& remote_;
+  std::optional<ServeOptions>& served_;
   NewOptions new_;
   DoctorOptions doctor_;
   CheckOptions check_;
@@ -160,16 +164,23 @@ class Verbs : public Pinned {
   std::size_t count_ = 0;
 };
 
+Exit run_verb(int count, const char* const* arguments, std::optional<ServeOptions>& served) {
+  CommandLine line;
+  const Verbs verbs(line, served);
+  std::vector<std::unique_ptr<Pinned>> more_verbs;
+  for (const auto add :
+       {add_change_verbs, add_debug_verbs, add_force_verbs, add_record_verbs, add_sms_verbs,
+        add_fleet_verbs, add_rollout_verbs, add_login_verbs, add_user_verbs, add_completion})
+    more_verbs.push_back(add(line));
+  return line.run(count, arguments);
+}
+
 Exit run(int count, const char* const* arguments) {
   try {
-    CommandLine line;
-    const Verbs verbs(line);
-    std::vector<std::unique_ptr<Pinned>> more_verbs;
-    for (const auto add :
-         {add_change_verbs, add_debug_verbs, add_force_verbs, add_record_verbs, add_sms_verbs,
-          add_fleet_verbs, add_rollout_verbs, add_login_verbs, add_user_verbs, add_completion})
-      more_verbs.push_back(add(line));
-    const Exit status = line.run(count, arguments);
+    // A gateway runs for months, and so only once the options of all verbs have been freed.
+    std::optional<ServeOptions> served;
+    Exit status = run_verb(count, arguments, served);
+    if (served) status = serve(*served);
     if (std::fflush(stdout) != 0 || std::ferror(stdout) != 0)
       return fail("cannot write to standard output");
     return status;
