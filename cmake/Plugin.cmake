@@ -20,11 +20,13 @@ function(polygate_add_plugin name)
   target_link_libraries(${name}_plugin PRIVATE polygate_sdk Poco::Foundation ${plugin_LIBRARIES})
   set_target_properties(${name}_plugin PROPERTIES
     PREFIX "" INSTALL_RPATH $ORIGIN OUTPUT_NAME ${name} LIBRARY_OUTPUT_DIRECTORY ${plugin_FOLDER})
+  # It exports only what the loader looks for. So the linker can drop what is not used, and no
+  # plugin runs another's copy of a library that both have linked.
+  set(exports ${CMAKE_CURRENT_BINARY_DIR}/${name}.exports)
+  file(GENERATE OUTPUT ${exports} CONTENT "{ global: poco*; polygate_*; local: *; };\n")
+  target_link_options(${name}_plugin PRIVATE LINKER:--version-script=${exports})
   if(NOT POLYGATE_SANITIZE)
-    # It exports only what the loader looks for, so that the linker can drop what is not used.
-    set(exports ${CMAKE_CURRENT_BINARY_DIR}/${name}.exports)
-    file(GENERATE OUTPUT ${exports} CONTENT "{ global: poco*; polygate_*; local: *; };\n")
-    target_link_options(${name}_plugin PRIVATE LINKER:--no-undefined LINKER:--version-script=${exports})
+    target_link_options(${name}_plugin PRIVATE LINKER:--no-undefined)
   endif()
 
   foreach(list EXTENSIONS NEEDS)
