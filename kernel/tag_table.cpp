@@ -248,7 +248,6 @@ TagId TagTable::resolve(std::string_view name) {
 std::optional<TagId> TagTable::find(std::string_view name) const {
   const auto found = by_name_.find(name);
   if (found == by_name_.end() || !exists(*found)) return std::nullopt;
-  wake(entry_of(*found));
   return *found;
 }
 
@@ -287,8 +286,7 @@ std::size_t TagTable::bad_points() const {
 }
 
 Status TagTable::check_free(std::string_view name, const TagGroup* replaced) const {
-  if (const auto found = by_name_.find(name);
-      found != by_name_.end() && exists(*found) && entry_of(*found).group != replaced) {
+  if (const auto id = find(name); id && entry_of(*id).group != replaced) {
     return failure(ErrorCode::already_exists,
                    fmt::format("the tag {} exists already", in_quotes(name)));
   }

@@ -151,7 +151,7 @@ class TagTable final : public Tags {
     Group* group = nullptr;
     std::uint32_t index = 0;
     std::optional<Role> write_role;
-    /// Null while it is dormant: nobody but a lazy group has had its id. Once there, it stays.
+    /// Null while it is dormant: nobody has resolved it or looked at it. Once there, it stays.
     mutable std::unique_ptr<Tag> tag;
   };
 

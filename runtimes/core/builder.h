@@ -35,7 +35,7 @@ class Builder {
   Builder(Reporter& reporter, std::size_t memory_limit)
       : reporter_(reporter), memory_limit_(memory_limit) {}
 
-  /// Starts at zero, or empty.
+  /// Starts at zero, or empty. Without a name it is disassembled as its initial value.
   Register variable(RegisterType type, std::string name);
   /// The first of `count` registers in a row. Gives up before it takes more than the memory limit;
   /// `text_bytes` is what each text may grow to.

@@ -228,7 +228,7 @@ void Expressions::assign(const Expression& destination, const Expression& source
   const auto* const variable =
       destination.kind == Kind::variable ? symbols_.variable(destination) : nullptr;
   if (variable != nullptr && is_scalar(variable->operand.type) && time == nullptr) {
-    // The commonest action needs no place at run time.
+    // The commonest action has no use for the one reference that locating has added.
     code_.references.pop_back();
     return copy(variable->operand, value(source, &variable->operand));
   }

@@ -48,16 +48,20 @@ const core::Native operate = guarded("operate", "####", [](const Call& call) {
   });
 });
 
+// Only a valid result is charged to the memory and the budget, so nothing is copied for another.
 // It stops adding once the result is sure to be cut.
 const core::Native join = guarded("join", "##", [](const Call& call) {
+  auto& memory = call.script.memory;
   call.produce([&](Datum& result) {
-    result.set_text({});
     for (const auto cell : call.list(1)) {
-      const Datum& piece = call.script.memory.read(cell);
+      const Datum& piece = memory.read(cell);
       if (!piece.valid) return result.set_invalid(Type::text);
       if (piece.type != Type::text)
         fail(Cause::types, mismatch(Operator::add, Type::text, piece.type));
-      if (result.text.size() <= 4 * longest_text) result.text += piece.text;
+    }
+    result.set_text({});
+    for (const auto cell : call.list(1)) {
+      if (result.text.size() <= 4 * longest_text) result.text += memory.read(cell).text;
     }
   });
 });

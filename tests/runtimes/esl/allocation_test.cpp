@@ -48,5 +48,25 @@ TEST(Allocation, ASteadyScriptMakesNone) {
   EXPECT_EQ(rig.number("_seen"), 100);
 }
 
+TEST(Allocation, AJoinWithAnInvalidPieceCopiesNothing) {
+  Rig rig(R"(
+    TEXT _long, _unset, _joined
+    INT _length
+    _long := "more than fits inside a string"
+    DELAY 1[s]
+    DELAY 1[s]
+    _joined := _long + _long + _unset
+    _length := %IsNull(%LenStr(_joined), -1)
+    DELAY 9[s])",
+          "", "esl");
+  rig.start();
+  rig.run_through(1500ms);
+
+  const auto before = allocations();
+  rig.run_through(3s);
+  EXPECT_EQ(allocations(), before);
+  EXPECT_EQ(rig.number("_length"), -1);
+}
+
 }  // namespace
 }  // namespace polygate::testing
