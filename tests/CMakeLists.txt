@@ -3,6 +3,15 @@ find_package(rapidcheck REQUIRED)
 # Debian's own Python, which sees Debian's packages whatever else is on the PATH.
 find_program(POLYGATE_PYTHON python3 PATHS /usr/bin NO_DEFAULT_PATH REQUIRED)
 
+# Under a sanitizer the command takes ten times as long to start.
+if(POLYGATE_SANITIZE)
+  set(process_timeout 3600)
+  set(page_timeout 3600)
+else()
+  set(process_timeout 600)
+  set(page_timeout 900)
+endif()
+
 # polygate_add_unit_tests(NAME [LABEL area] SOURCES file... [LIBRARIES target...])
 # One executable, whose CTest label is its name unless one is given. Property tests get a fixed seed.
 function(polygate_add_unit_tests area)
@@ -44,7 +53,7 @@ foreach(file ${system_tests})
   add_test(NAME ${area}/${file}
     COMMAND ${POLYGATE_PYTHON} -B -m pytest -q -p no:cacheprovider ${CMAKE_CURRENT_SOURCE_DIR}/system/${file})
   set_tests_properties(${area}/${file} PROPERTIES
-    LABELS ${area} ENVIRONMENT POLYGATE_BUILD=${PROJECT_BINARY_DIR} TIMEOUT 600)
+    LABELS ${area} ENVIRONMENT POLYGATE_BUILD=${PROJECT_BINARY_DIR} TIMEOUT ${process_timeout})
 endforeach()
 
 add_test(NAME examples COMMAND polygate test ${PROJECT_SOURCE_DIR}/examples)
@@ -55,5 +64,5 @@ file(GLOB page_tests CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} hmi/
 foreach(file ${page_tests})
   add_test(NAME ${file} COMMAND ${NODE} ${CMAKE_CURRENT_SOURCE_DIR}/${file})
   set_tests_properties(${file} PROPERTIES
-    LABELS hmi ENVIRONMENT POLYGATE_BUILD=${PROJECT_BINARY_DIR} TIMEOUT 900)
+    LABELS hmi ENVIRONMENT POLYGATE_BUILD=${PROJECT_BINARY_DIR} TIMEOUT ${page_timeout})
 endforeach()

@@ -100,7 +100,7 @@ def test_a_driver_is_replaced_while_programs_and_other_drivers_run_on(gateway):
             assert parts(gateway.json("reload")) == {("plugin", "modbus", "changed")}
             device.write("holding:0", period)
             gateway.becomes("p/a", period)
-    assert gateway.events("fault") == []
+        assert gateway.events("fault") == []
 
 
 def test_each_plugin_of_the_example_can_be_taken_out_and_put_back(gateway):

@@ -63,8 +63,10 @@ def test_damage_that_a_query_finds_is_set_aside_and_recent_samples_are_kept(gate
     assert "damaged" in gateway.run("history", "a", status=1).stderr
     [alarm] = gateway.events("alarm")
     assert "history.db.damaged-1" in alarm
+    # The fresh file gets the present value as well.
+    eventually(lambda: values(gateway, "a") == [0, 1, 0, 0])
     gateway.kill()
-    assert values(gateway.start(), "a") == [0, 1, 0, 0]
+    assert values(gateway.start(), "a") == [0, 1, 0, 0, 0]
 
 
 def test_a_file_of_a_later_format_is_left_alone_and_control_goes_on(gateway):
