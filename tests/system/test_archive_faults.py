@@ -65,6 +65,7 @@ def test_damage_that_a_query_finds_is_set_aside_and_recent_samples_are_kept(gate
     assert "history.db.damaged-1" in alarm
     # The fresh file gets the present value as well.
     eventually(lambda: values(gateway, "a") == [0, 1, 0, 0])
+    gateway.run("set", "note", "its audit record is synced")
     gateway.kill()
     assert values(gateway.start(), "a") == [0, 1, 0, 0, 0]
 
