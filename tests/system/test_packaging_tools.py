@@ -62,6 +62,11 @@ def examine(gateway, *more, status):
     return "\n".join(f"{one['subject']} {one['grade']}: {one['text']}" for one in found)
 
 
+def test_the_doctor_names_a_site_that_is_not_there(folder):
+    said = polygate("doctor", folder / "none", "--data", folder, status=1).stderr
+    assert f"there is no site {folder}/none" in said
+
+
 def test_the_doctor_finds_what_would_keep_a_gateway_from_working(gateway):
     gateway.start("").stop()
     os.utime(gateway.data / "history.db", 2 * (time.time() + 7230,))

@@ -74,6 +74,8 @@ Exit doctor(const DoctorOptions& options, Format format) {
   const auto status = client.call<v1::GetStatusResponse>(v1::GetStatusRequest());
   std::error_code ignored;
   const bool is_deployed = status ? status->site_is_deployed() : exists(data / "site", ignored);
+  if (!is_deployed && !std::filesystem::exists(options.site, ignored))
+    return fail("there is no site " + options.site);
   const Patient patient{
       data, load_site(is_deployed ? data / "site" : std::filesystem::path(options.site)), remote,
       status.has_value()};
