@@ -119,12 +119,14 @@ std::optional<std::string> problem_with(const PointSpec& point, const std::strin
 
 }  // namespace
 
+std::string LoadedProgram::tag_name(std::size_t index) const {
+  const auto& variables = code->variables;
+  return definition.name + "/" + (index < variables.size() ? variables[index].name : "@state");
+}
+
 std::vector<std::string> LoadedProgram::tag_names() const {
-  std::vector<std::string> names;
-  names.reserve(code->variables.size() + 1);
-  for (const auto& variable : code->variables)
-    names.push_back(definition.name + "/" + variable.name);
-  names.push_back(definition.name + "/@state");
+  std::vector<std::string> names(code->variables.size() + 1);
+  for (std::size_t index = 0; index < names.size(); ++index) names[index] = tag_name(index);
   return names;
 }
 

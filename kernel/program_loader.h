@@ -20,6 +20,8 @@ struct LoadedProgram {
 
   /// The tags that it will own: its variables in order, then its state.
   std::vector<std::string> tag_names() const;
+  /// One of those.
+  std::string tag_name(std::size_t index) const;
   /// Those of others that it writes through its points.
   std::set<std::string> written_tags() const;
   /// The defaults if the code has none.

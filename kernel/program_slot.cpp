@@ -67,9 +67,9 @@ void ProgramSlot::claim_outputs() {
 TagSpec ProgramSlot::tag_spec(std::size_t index) const {
   const auto& variables = loaded_->code->variables;
   if (index == variables.size())
-    return {.name = name() + "/@state", .type = ValueType::text, .kind = TagKind::variable};
+    return {.name = loaded_->tag_name(index), .type = ValueType::text, .kind = TagKind::variable};
   const auto& variable = variables[index];
-  return {.name = name() + "/" + variable.name,
+  return {.name = loaded_->tag_name(index),
           .type = variable.type,
           .kind = TagKind::variable,
           .unit = variable.unit,
