@@ -6,10 +6,18 @@ set(libraries ${POLYGATE_PLUGIN_FOLDER})
 
 # The gateway. It finds its libraries and plugins from its own place, so any prefix will do.
 set_property(TARGET polygate PROPERTY INSTALL_RPATH $ORIGIN/../${libraries})
-set_property(TARGET polygate_sdk PROPERTY INSTALL_RPATH $ORIGIN)
+set_property(TARGET polygate_sdk polygate_shared_core PROPERTY INSTALL_RPATH $ORIGIN)
 install(TARGETS polygate DESTINATION bin COMPONENT gateway)
 install(TARGETS polygate_sdk polygate_proto EXPORT sdk DESTINATION ${libraries} COMPONENT gateway)
-install(FILES polygate.service DESTINATION lib/systemd/system COMPONENT gateway)
+install(TARGETS polygate_shared_core DESTINATION ${libraries} COMPONENT gateway)
+# The unit names the executable, and the prefix is known only as it is installed.
+install(CODE "
+  get_filename_component(prefix \"\${CMAKE_INSTALL_PREFIX}\" ABSOLUTE)
+  configure_file(\"${CMAKE_CURRENT_SOURCE_DIR}/polygate.service.in\"
+                 \"\$ENV{DESTDIR}\${prefix}/lib/systemd/system/polygate.service\"
+                 @ONLY NO_SOURCE_PERMISSIONS)
+  list(APPEND CMAKE_INSTALL_MANIFEST_FILES \"\${prefix}/lib/systemd/system/polygate.service\")"
+  COMPONENT gateway)
 install(FILES polygate.sysusers DESTINATION lib/sysusers.d RENAME polygate.conf COMPONENT gateway)
 install(FILES polygate.rules DESTINATION share/polkit-1/rules.d COMPONENT gateway)
 install(FILES polygate.1 DESTINATION share/man/man1 COMPONENT gateway)
@@ -19,6 +27,12 @@ install(DIRECTORY site ${root}/proto DESTINATION share/polygate COMPONENT gatewa
         FILES_MATCHING PATTERN *.toml PATTERN *.proto)
 install(FILES ${root}/README.md DESTINATION share/doc/polygate COMPONENT gateway)
 install(DIRECTORY ${root}/docs DESTINATION share/doc/polygate COMPONENT gateway)
+# For the manual's links.
+foreach(folder examples proto)
+  file(CREATE_LINK ../../polygate/${folder} ${CMAKE_CURRENT_BINARY_DIR}/${folder} SYMBOLIC)
+  install(FILES ${CMAKE_CURRENT_BINARY_DIR}/${folder} DESTINATION share/doc/polygate
+          COMPONENT gateway)
+endforeach()
 
 # The examples, and the emulators that they need. A demo in the checkout leaves things among them.
 install(PROGRAMS polygate-demo DESTINATION bin COMPONENT gateway)

@@ -12,3 +12,9 @@ elseif(POLYGATE_SANITIZE)
   set_source_files_properties(machine.cpp PROPERTIES COMPILE_OPTIONS -O0)
 endif()
 polygate_hot(handlers.cpp machine.cpp output_point.cpp)
+
+# The dialects in this tree hold one copy between them. A plugin that is built elsewhere links its
+# own, so that it does not depend on this code's layout.
+add_library(polygate_shared_core SHARED $<TARGET_OBJECTS:polygate_core>)
+target_include_directories(polygate_shared_core PUBLIC .)
+target_link_libraries(polygate_shared_core PUBLIC polygate_sdk)

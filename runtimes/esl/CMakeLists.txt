@@ -16,6 +16,6 @@ polygate_add_plugin(esl KIND runtime
     # Values.
     datum.cpp operators.cpp constants.cpp errors.cpp times.cpp time_masks.cpp functions.cpp
     text_functions.cpp time_functions.cpp
-  LIBRARIES polygate_core)
+  LIBRARIES polygate_shared_core)
 polygate_hot(program.cpp script.cpp calls.cpp memory.cpp places.cpp natives.cpp flow_natives.cpp
   datum.cpp operators.cpp times.cpp functions.cpp text_functions.cpp)

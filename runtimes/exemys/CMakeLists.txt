@@ -9,5 +9,5 @@ polygate_add_plugin(exemys KIND runtime
     # Scripts as they run.
     program.cpp natives.cpp io_natives.cpp points.cpp endpoints.cpp inbox.cpp outbox.cpp
     bus_calls.cpp faults.cpp online.cpp
-  LIBRARIES polygate_core)
+  LIBRARIES polygate_shared_core)
 polygate_hot(program.cpp natives.cpp io_natives.cpp points.cpp)

@@ -15,6 +15,6 @@ polygate_add_plugin(hlbl KIND runtime
     value_natives.cpp reference_natives.cpp block_natives.cpp
     # For both.
     errors.cpp numbers.cpp parameters.cpp paths.cpp
-  LIBRARIES polygate_core)
+  LIBRARIES polygate_shared_core)
 polygate_hot(program.cpp connections.cpp references.cpp sequence.cpp sequence_requests.cpp
   value_natives.cpp reference_natives.cpp block_natives.cpp numbers.cpp paths.cpp)

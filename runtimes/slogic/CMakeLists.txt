@@ -12,6 +12,6 @@ polygate_add_plugin(slogic KIND runtime
     program.cpp instance.cpp natives.cpp tickets.cpp
     # The vendor's objects and units.
     objects.cpp categories.cpp ${objects}
-  LIBRARIES polygate_core)
+  LIBRARIES polygate_shared_core)
 target_include_directories(slogic_plugin PRIVATE .)
 polygate_hot(program.cpp natives.cpp objects/task.cpp)

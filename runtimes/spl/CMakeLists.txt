@@ -17,5 +17,5 @@ polygate_add_plugin(spl KIND runtime
     # Values and names.
     numbers.cpp operators.cpp functions.cpp literals.cpp formats.cpp errors.cpp object_names.cpp
     bacnet_names.cpp
-  LIBRARIES polygate_core)
+  LIBRARIES polygate_shared_core)
 polygate_hot(program.cpp natives.cpp numbers.cpp operators.cpp)

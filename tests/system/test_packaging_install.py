@@ -62,6 +62,8 @@ def test_it_runs_the_example_site_and_its_pages_with_nothing_from_the_checkout(p
     for file in (copy / "examples/well-site/polygate.toml", copy / "tools/demos/well.sh"):
         file.write_text(
             re.sub(r"1502(\d)", lambda found: str(ports[int(found[1])]), file.read_text()))
+        # As if the package were newer than these edits.
+        os.utime(file, (0, 0))
 
     with subprocess.Popen([prefix / "bin/polygate-demo"], stdout=subprocess.PIPE, bufsize=0,
                           env=environment(XDG_STATE_HOME=folder), cwd="/") as demo:
@@ -110,6 +112,8 @@ def test_an_upgrade_a_removal_and_a_purge_keep_data_and_settings(packages, folde
     site, data = folder / "etc/polygate/polygate.toml", folder / "var/lib/polygate/state.db"
     enabled = folder / "etc/systemd/system/multi-user.target.wants/polygate.service"
     assert "polygate:" in (folder / "etc/passwd").read_text() and enabled.is_symlink()
+    assert 'ExecStart="/usr/bin/polygate" serve' in (
+        folder / "usr/lib/systemd/system/polygate.service").read_text()
     assert site.stat().st_mode & 0o777 == 0o640
     assert ": ok" in run(folder / "usr/bin/polygate", "check", site.parent)
 
@@ -135,9 +139,8 @@ def test_the_package_names_the_libraries_of_its_plugins(packages):
 
 
 def test_systemd_accepts_the_unit_and_rates_its_sandbox(folder):
-    unit = folder / "polygate.service"
-    unit.write_text((ROOT / "packaging/polygate.service").read_text().replace(
-        "=polygate serve", f"={BUILD}/bin/polygate serve"))
+    run("cmake", "--install", BUILD, "--component", "gateway", "--prefix", folder / "a b")
+    unit = folder / "a b/lib/systemd/system/polygate.service"
     assert "polygate.service" not in run("systemd-analyze", "verify", "--man=no", unit)
     # An exposure of 3.0 on its scale of 10.
     run("systemd-analyze", "security", "--offline=true", "--threshold=30", unit)
