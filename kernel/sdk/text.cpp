@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <cstring>
 #include <numeric>
 
 namespace polygate {
@@ -41,6 +42,16 @@ bool is_control(std::string_view character) {
          (first == 0xC2 && static_cast<unsigned char>(character.back()) < 0xA0);
 }
 
+// How many of the first bytes are sure to be ASCII. It looks at eight at a time, and no fewer.
+std::size_t plain_start(std::string_view text) {
+  std::size_t size = 0;
+  for (std::uint64_t bytes = 0; size + sizeof bytes <= text.size(); size += sizeof bytes) {
+    std::memcpy(&bytes, text.data() + size, sizeof bytes);
+    if ((bytes & 0x8080'8080'8080'8080U) != 0) break;
+  }
+  return size;
+}
+
 void append_escape(std::string& text, char byte) {
   constexpr std::string_view named = "\n\r\t";
   constexpr std::string_view letters = "nrt";
@@ -53,11 +64,14 @@ void append_escape(std::string& text, char byte) {
 }  // namespace
 
 std::size_t count_characters(std::string_view text) {
-  return text.size() - std::count_if(text.begin(), text.end(), continues_character);
+  return text.size() -
+         std::count_if(text.begin() + plain_start(text), text.end(), continues_character);
 }
 
 std::string_view first_characters(std::string_view text, std::size_t count) {
   if (text.size() <= count) return text;
+  if (plain_start(text.substr(0, count + sizeof(std::uint64_t))) > count)
+    return text.substr(0, count);
   std::size_t end = 0;
   for (; count > 0 && end < text.size(); --count) {
     do {

@@ -11,7 +11,7 @@ struct Call : core::NativeCall {
   const Datum& value(std::size_t position) const { return script.memory.read(immediate(position)); }
   Place place(std::size_t position) const { return script.places.locate(immediate(position)); }
   const std::vector<std::uint32_t>& list(std::size_t position) const {
-    return script.code->lists[immediate(position)];
+    return script.lists[immediate(position)];
   }
   const CallSite& site() const { return script.code->calls[immediate(0)]; }
   /// To the first operand.

@@ -75,7 +75,7 @@ const core::Native call_function = guarded("function", "###", [](const Call& cal
     call.script.runner.spend(16 * values[at]->text.size());
   }
   call.produce([&](Datum& result) {
-    all_functions()[call.immediate(1)].call(
+    call.script.functions[call.immediate(1)].call(
         {std::span(values).first(cells.size()), call.script.runner}, result);
   });
 });

@@ -5,6 +5,7 @@
 #include "carrying.h"
 #include "constants.h"
 #include "containers.h"
+#include "functions.h"
 #include "natives.h"
 #include "polygate/program.h"
 #include "watches.h"
@@ -98,6 +99,9 @@ class Script : public Pinned {
 
   const std::shared_ptr<const Code> code;
   Runner& runner;
+  /// Those of `code` and of all_functions(). Each call of a function looks into both.
+  const std::vector<std::uint32_t>* const lists = code->lists.data();
+  const Function* const functions = all_functions().data();
 
  private:
   core::Machine machine_;

@@ -24,11 +24,14 @@ std::string_view before(std::string_view text, std::int64_t position) {
   return first_characters(text, std::max<std::int64_t>(position, 1) - 1);
 }
 
-// memmem takes linear time whatever the texts are, and find does not.
+// memmem takes linear time whatever the texts are, and find does not. But it first builds a table.
 std::size_t find_in(std::string_view text, std::string_view part, std::size_t from) {
+  constexpr std::size_t short_text = 64;
+  if (part.empty()) return std::string_view::npos;
+  if (text.size() <= short_text) return text.find(part, from);
   const auto* const found = static_cast<const char*>(
       memmem(text.data() + from, text.size() - from, part.data(), part.size()));
-  return found == nullptr || part.empty() ? std::string_view::npos : found - text.data();
+  return found == nullptr ? std::string_view::npos : found - text.data();
 }
 
 void real_text(X x, Datum& result) {
