@@ -137,6 +137,8 @@ Exit serve(const ServeOptions& options) {
   const auto signals = block_stop_signals();
   // Left to itself, glibc raises this after one large request, and then keeps such memory for good.
   mallopt(M_MMAP_THRESHOLD, 1 << 20);
+  // Otherwise what each large poll needs would go back to the system, and be faulted in again.
+  mallopt(M_TRIM_THRESHOLD, 2 << 20);
   // gRPC's threads may still be closing connections when the process exits.
   OPENSSL_init_crypto(OPENSSL_INIT_NO_ATEXIT, nullptr);
   const PluginCatalog catalog(PluginCatalog::standard_folders());
