@@ -108,13 +108,16 @@ def test_a_plugins_mistakes_are_refused_whole(gateway, connect, proto):
     ("polygate deploy x --dr", ["--dry-run"]),
     ("polygate restart ", ["pump"]),
     ("polygate --json get ta", ["ta\\$\\(x\\)", "tank"]),
+    ("polygate get A:", ["B"]),
+    ("polygate get pump/@sta", ["@state"]),
     ("polygate deploy ", [])])
 def test_bash_completes_verbs_options_and_names(gateway, line, offered):
     gateway.write("p.grd", COUNTER)
     gateway.start('program = [{ name = "pump", file = "p.grd" }]\n'
-                  'tag = [{ name = "tank", type = "int" }, { name = "ta$(x)", type = "int" }]')
+                  'tag = [{ name = "tank", type = "int" }, { name = "ta$(x)", type = "int" },'
+                  '{ name = "A:B", type = "int" }]')
     setup = polygate("completion").stdout
-    *_, before, word = line.split(" ")
+    *_, before, word = line.replace(":", " : ").replace("@", " @").split(" ")
     # What bash does for a command that is registered with -C.
     script = f'{setup}eval "set -- $(complete -p polygate)"; $5 polygate "{word}" "{before}"'
     printed = subprocess.check_output(["bash", "-c", script], text=True, env=environment(

@@ -28,17 +28,6 @@ Words words_typed() {
   return words;
 }
 
-// Names come from the gateway, and go into a shell.
-std::string escaped(std::string_view word) {
-  std::string text;
-  for (const char character : printable(word)) {
-    if (std::string_view(" !\"#$&'()*;<>?[\\]^`{|}~").find(character) != std::string_view::npos)
-      text += '\\';
-    text += character;
-  }
-  return text;
-}
-
 class Completer {
  public:
   explicit Completer(CommandLine& line) : line_(line), verb_(&line.root()) {}
@@ -126,8 +115,12 @@ class CompletionVerb : public Pinned {
       return Exit::done;
     }
     const auto words = words_typed();
+    // Bash breaks a word at : and @ too, and replaces only the piece that it passes.
+    const auto& word = words.back();
+    const bool is_broken = from_bash_.size() == 3 && word.ends_with(from_bash_[1]);
+    const auto kept = is_broken ? word.size() - from_bash_[1].size() : 0;
     for (const auto& candidate : Completer(line_).candidates(words)) {
-      if (candidate.starts_with(words.back())) print_line(escaped(candidate));
+      if (candidate.starts_with(word)) print_line(shell_word(candidate.substr(kept)));
     }
     return Exit::done;
   }

@@ -197,7 +197,7 @@ Exit new_site(const NewOptions& options, Format format) {
   if (format == Format::text)
     remark(fmt::format(
         "next: check the tags' types, `polygate test {0}`, and `polygate serve {0} --data DIR`",
-        folder.string()));
+        shell_word(folder.string())));
   return Exit::done;
 }
 

@@ -48,6 +48,16 @@ void print_source_line(std::string_view line) {
   print_line(text + printable(line));
 }
 
+std::string shell_word(std::string_view word) {
+  std::string text;
+  for (const char character : printable(word)) {
+    if (std::string_view(" !\"#$&'()*;<>?[\\]^`{|}~").find(character) != std::string_view::npos)
+      text += '\\';
+    text += character;
+  }
+  return text;
+}
+
 std::vector<std::string> lines_of(const std::string& text) {
   std::vector<std::string> lines;
   std::istringstream stream(text);

@@ -23,6 +23,9 @@ void print_table(const std::vector<std::vector<std::string>>& rows);
 void print_source_line(std::string_view line);
 void flush_output();
 
+/// Escaped, so that a shell takes it as one word and does nothing else.
+std::string shell_word(std::string_view word);
+
 /// Without their line ends.
 std::vector<std::string> lines_of(const std::string& text);
 
