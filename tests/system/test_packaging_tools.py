@@ -116,6 +116,50 @@ def test_a_slip_in_the_unused_folder_is_found_but_does_not_stop_a_deployed_site(
     assert gateway.start().get("t") == 7
 
 
+def test_the_doctor_examines_the_site_that_would_start(gateway, folder):
+    sent, own = free_port(), free_port()
+    (folder / "sent").mkdir()
+    (folder / "sent/polygate.toml").write_text(f'api.listen = "127.0.0.1:{sent}"')
+    gateway.start("").run("deploy", folder / "sent", "--cold")
+    eventually(lambda: gateway.json("status").get("site_is_deployed"))
+    gateway.stop()
+    assert f"can listen on 127.0.0.1:{sent}" in examine(gateway, status=0)
+    gateway.write("polygate.toml", f'api.listen = "127.0.0.1:{own}"')
+    report = examine(gateway, status=0)
+    assert f"can listen on 127.0.0.1:{own}" in report and f":{sent}" not in report
+
+
+def test_the_doctor_finds_a_port_given_twice_and_a_pin_that_all_can_read(gateway):
+    address = f"127.0.0.1:{free_port()}"
+    gateway.write("polygate.toml", f"""
+        api.listen = "{address}"
+        hmi.listen = "{address}"
+        sms = {{ modem = "./modem", sim_pin = "4455" }}""").chmod(0o644)
+    report = examine(gateway, status=1)
+    assert f"cannot listen on {address}: address already in use" in report
+    assert f"every user can read {gateway.site}/polygate.toml" in report
+
+
+@pytest.mark.parametrize("site", [
+    *(f'mqtt.broker = [{{ name = "b", address = "mqtt://{address}" }}]' for address in (
+        "u:hush/x@127.0.0.1", "hush@127.0.0.1", "u:p@hush@127.0.0.1", "127.0.0.1?password=hush")),
+    'sms = { modem = "./modem?pin=918273", sim_pin_file = "918273" }',
+    "sms = { simpin = 918273, puk = [918273], contact = [{ pin_file = 918273 }] }"])
+def test_the_bundle_has_no_secret_that_was_written_in_the_wrong_place(gateway, folder, site):
+    gateway.write("polygate.toml", site)
+    examine(gateway, "--bundle", folder / "b", status=1)
+    assert not re.search("hush|918273", (folder / "b").read_text())
+
+
+def test_a_database_password_with_a_slash_is_not_quoted(gateway, folder):
+    gateway.start(f"""[collector]
+        listen = "127.0.0.1:{free_port()}"
+        database = "postgresql://u:hush/x@/d?host={folder}"
+        """)
+    assert "write / as %2F" in examine(gateway, "--bundle", folder / "b", status=1)
+    assert "hush" not in (folder / "b").read_text()
+
+
 def test_the_bundle_has_no_sms_and_no_pin_that_was_written_as_a_number(gateway, folder, cell):
     gateway.start(f'sms.modem = "{folder}/modem"').becomes("sms/@state", "online")
     cell.text("hush-text", "07700900555")

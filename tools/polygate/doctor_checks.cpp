@@ -55,26 +55,32 @@ void for_each_text(const Site& site, const OnText& on_text) {
   walk(document, {}, {}, on_text);
 }
 
+/// The sockets stay open until all are tried, so that two of the site's own ports can clash.
+using Probes = std::vector<field::Descriptor>;
+
 /// Empty if it can.
-std::string why_not_listen(const field::Address& address, int type) {
+std::string why_not_listen(const field::Address& address, int type, Probes& probes) {
   const addrinfo hints{.ai_flags = AI_PASSIVE, .ai_socktype = type};
   addrinfo* found = nullptr;
   const auto port = std::to_string(address.port);
   if (const int error = getaddrinfo(address.host.c_str(), port.c_str(), &hints, &found); error != 0)
     return gai_strerror(error);
   const Registration release([found] { freeaddrinfo(found); });
-  const field::Descriptor probe(socket(found->ai_family, type | SOCK_CLOEXEC, 0));
+  const int probe = probes.emplace_back(socket(found->ai_family, type | SOCK_CLOEXEC, 0)).get();
   const int reuses = type == SOCK_STREAM ? 1 : 0;
-  setsockopt(probe.get(), SOL_SOCKET, SO_REUSEADDR, &reuses, sizeof(reuses));
-  return bind(probe.get(), found->ai_addr, found->ai_addrlen) == 0 ? "" : std::strerror(errno);
+  setsockopt(probe, SOL_SOCKET, SO_REUSEADDR, &reuses, sizeof(reuses));
+  const bool listens = bind(probe, found->ai_addr, found->ai_addrlen) == 0 &&
+                       (type != SOCK_STREAM || listen(probe, 0) == 0);
+  return listens ? "" : std::strerror(errno);
 }
 
-Finding try_port(std::string_view table, std::string_view text) {
+Finding try_port(std::string_view table, std::string_view text, Probes& probes) {
   const auto* const known = std::ranges::find(listeners, table, &Listener::table);
   const auto listener = known == listeners.end() ? Listener{table, 0, SOCK_STREAM} : *known;
   if (text.starts_with("tcp://")) text.remove_prefix(std::size("tcp://") - 1);
   const auto address = field::parse_address(text, listener.default_port);
-  const auto why = address ? why_not_listen(*address, listener.type) : address.error().message;
+  const auto why =
+      address ? why_not_listen(*address, listener.type, probes) : address.error().message;
   if (why.empty()) return {Grade::ok, "ports", fmt::format("[{}] can listen on {}", table, text)};
   // The service may take a port below 1024, although the user who asks may not.
   const auto grade = why == std::strerror(EACCES) ? Grade::warning : Grade::error;
@@ -82,12 +88,13 @@ Finding try_port(std::string_view table, std::string_view text) {
           fmt::format("[{}] cannot listen on {}: {}", table, text, lower_case(why))};
 }
 
-Finding try_access(const fs::path& path, int mode, std::string_view deed) {
+/// `name` stands for the path in the finding.
+Finding try_access(const fs::path& path, int mode, std::string_view deed, std::string name = {}) {
+  if (name.empty()) name = path.string();
   if (access(path.c_str(), mode) == 0)
-    return {Grade::ok, "permissions", fmt::format("{} can be {}", path.string(), deed)};
-  return {
-      Grade::error, "permissions",
-      fmt::format("{} cannot be {}: {}", path.string(), deed, lower_case(std::strerror(errno)))};
+    return {Grade::ok, "permissions", fmt::format("{} can be {}", name, deed)};
+  return {Grade::error, "permissions",
+          fmt::format("{} cannot be {}: {}", name, deed, lower_case(std::strerror(errno)))};
 }
 
 void check_privacy(const fs::path& path, Findings& findings) {
@@ -119,13 +126,15 @@ void check_ports(const Patient& patient, Findings& findings) {
   // It holds them itself, and raises an alarm for any that it cannot get.
   if (patient.is_running) return;
   const auto& settings = patient.site.settings;
+  Probes probes;
   for (const auto& [table, address] :
        {std::pair("hmi", "127.0.0.1:8443"), {"bacnet", "127.0.0.1"}}) {
     if (settings.has(table) && !settings.table(table).has("listen"))
-      findings.push_back(try_port(table, address));
+      findings.push_back(try_port(table, address, probes));
   }
   for_each_text(patient.site, [&](auto table, auto key, const std::string& text) {
-    if (key == "listen" && !text.starts_with("rtu://")) findings.push_back(try_port(table, text));
+    if (key == "listen" && !text.starts_with("rtu://"))
+      findings.push_back(try_port(table, text, probes));
   });
 }
 
@@ -138,16 +147,22 @@ void check_permissions(const Patient& patient, Findings& findings) {
   findings.push_back(try_access(nearest_existing(patient.data), W_OK | X_OK, "written"));
   check_privacy(patient.data, findings);
   check_files(patient.data, R_OK | W_OK, "written", findings);
+  check_files(patient.data / "tls", R_OK, "read", findings);
   check_files(patient.site.info.folder, R_OK, "read", findings);
-  for_each_text(patient.site, [&](auto /*table*/, auto key, std::string text) {
+  bool holds_a_pin = false;
+  for_each_text(patient.site, [&](auto table, auto key, std::string text) {
+    holds_a_pin = holds_a_pin || key == "pin" || key == "sim_pin";
     if (text.starts_with("rtu://")) text.erase(0, std::size("rtu://") - 1);
     const auto path = patient.site.info.folder / text.substr(0, text.find('?'));
     if (text.starts_with("/dev/") || (key == "modem" && !text.starts_with("modemmanager")))
       findings.push_back(try_access(path, R_OK | W_OK, "opened"));
     const bool is_secret = std::ranges::count(keys_of_secrets, key) > 0;
-    if (is_secret || key.ends_with("_file")) findings.push_back(try_access(path, R_OK, "read"));
+    // Not by its path, which may be the secret itself, written under the wrong key.
+    if (is_secret || key.ends_with("_file"))
+      findings.push_back(try_access(path, R_OK, "read", fmt::format("a '{}' of [{}]", key, table)));
     if (is_secret) check_privacy(path, findings);
   });
+  if (holds_a_pin) check_privacy(patient.site.info.folder / site_file_name, findings);
 }
 
 void check_clock(const Patient& patient, Findings& findings) {

@@ -9,10 +9,12 @@
 #include "polygate/v1/programs.pb.h"
 #include "polygate/whole_file.h"
 #include "simulation.h"
+#include "site_folders.h"
 
 namespace polygate::cli {
 namespace {
 
+namespace fs = std::filesystem;
 using Grade = Finding::Grade;
 
 std::string_view name_of(Grade grade) {
@@ -31,6 +33,21 @@ void check_site(const Site& site, Findings& findings) {
       {errors > 0 ? Grade::error : grade, "site",
        fmt::format("{} has {} and {}", site.info.folder.string(), count_of(errors, "error"),
                    count_of(diagnostics.size() - errors, "warning"))});
+}
+
+// Deciding this migrates the state file and sets a link, so it is done on a copy. If none can be
+// made or opened, the link to the last deployed site is the best guess.
+bool would_run_deployed(const fs::path& site, const fs::path& data) {
+  std::error_code error;
+  if (!exists(data / "site", error)) return false;
+  auto name = (fs::temp_directory_path(error) / "polygate-XXXXXX").string();
+  if (mkdtemp(name.data()) == nullptr) return true;
+  const fs::path copy = name;
+  const Registration removal([&] { remove_all(copy, error); });
+  if (!copy_file(data / "state.db", copy / "state.db", error)) return true;
+  copy_file(data / "state.db-wal", copy / "state.db-wal", error);
+  const auto store = StateStore::open(copy / "state.db");
+  return !store || SiteFolders(site, copy, **store).is_deployed();
 }
 
 void check_gateway(const Client& client, const v1::GetStatusResponse& status, Findings& findings) {
@@ -67,22 +84,22 @@ Json to_json(const Findings& findings) {
 }
 
 Exit doctor(const DoctorOptions& options, Format format) {
-  const std::filesystem::path data = options.data_folder;
+  const fs::path data = options.data_folder;
   const Remote remote{.address = "unix:" + (data / "api.sock").string(),
                       .timeout = std::chrono::seconds(10)};
   const Client client(remote);
   const auto status = client.call<v1::GetStatusResponse>(v1::GetStatusRequest());
   std::error_code ignored;
-  const bool is_deployed = status ? status->site_is_deployed() : exists(data / "site", ignored);
-  if (!is_deployed && !std::filesystem::exists(options.site, ignored))
+  const bool is_deployed =
+      status ? status->site_is_deployed() : would_run_deployed(options.site, data);
+  if (!is_deployed && !fs::exists(options.site, ignored))
     return fail("there is no site " + options.site);
-  const Patient patient{
-      data, load_site(is_deployed ? data / "site" : std::filesystem::path(options.site)), remote,
-      status.has_value()};
+  const Patient patient{data, load_site(is_deployed ? data / "site" : fs::path(options.site)),
+                        remote, status.has_value()};
 
   Findings findings;
   check_site(patient.site, findings);
-  // Only a start decides which of the two counts.
+  // Once it is mended, the folder will count again.
   if (is_deployed && !status) check_site(load_site(options.site), findings);
   if (status) {
     check_gateway(client, *status, findings);
@@ -98,7 +115,7 @@ Exit doctor(const DoctorOptions& options, Format format) {
     rows.push_back({std::string(subject), std::string(name_of(grade)), text});
   format == Format::json ? print_line(to_json(findings)) : print_table(rows);
   if (!options.bundle.empty()) {
-    if (std::filesystem::exists(options.bundle, ignored)) return fail(options.bundle + " exists");
+    if (fs::exists(options.bundle, ignored)) return fail(options.bundle + " exists");
     const auto written = write_whole_file(options.bundle, support_bundle(patient, findings), 0600);
     if (!written) return fail(written.error());
     remark(options.bundle + " is written; it is text, so read it before you send it");

@@ -19,28 +19,52 @@
 namespace polygate::cli {
 namespace {
 
-// Only these keep their texts, so that a key which a plugin adds is left out until it is listed.
+// Only these keep their texts and numbers, so that a key which a plugin adds, or a slip of the
+// hand, is left out until it is listed.
 constexpr auto harmless_keys = std::to_array<std::string_view>(
-    {"address",       "centre", "dialect", "file",    "interval", "keep",     "listen",
-     "modem",         "name",   "order",   "period",  "priority", "register", "role",
-     "sync_interval", "tag",    "tags",    "timeout", "timezone", "type",     "unit"});
-// Of these not even the numbers stay, which may be a code.
-constexpr auto private_keys = std::to_array<std::string_view>(
-    {"initial", "options", "values", "equals", "differs", "pin", "sim_pin", "number"});
+    {"address",  "backlog_bytes", "bit",      "budget",        "centre",        "dead_band",
+     "device",   "dialect",       "file",     "interval",      "keep",          "length",
+     "line",     "listen",        "modem",    "monthly_bytes", "name",          "offset",
+     "order",    "period",        "priority", "qos",           "quota_bytes",   "realtime_priority",
+     "register", "retries",       "role",     "scale",         "sync_interval", "tag",
+     "tags",     "timeout",       "timezone", "type",          "unit"});
+// The keys inside these are the user's own, and their truth values may be a code.
+constexpr auto private_keys = std::to_array<std::string_view>({"initial", "options", "values"});
+constexpr auto address_keys =
+    std::to_array<std::string_view>({"address", "centre", "listen", "modem"});
 constexpr const char* left_out = "(left out)";
 
+// An address may have a login before an @, and anything after a ?.
+std::string without_login(const std::string& text) {
+  if (text.find('@') != std::string::npos) return left_out;
+  const auto query = text.find('?');
+  return query == std::string::npos ? text : text.substr(0, query + 1) + left_out;
+}
+
+bool is_secret(const toml::node& node, std::string_view key) {
+  if (std::ranges::count(private_keys, key) > 0) return true;
+  if (const auto* const list = node.as_array())
+    return std::any_of(list->begin(), list->end(),
+                       [&](auto& item) { return is_secret(item, key); });
+  return !node.is_table() && !node.is_boolean() && std::ranges::count(harmless_keys, key) == 0;
+}
+
 void redact(toml::node& node, std::string_view key) {
-  if (auto* const text = node.as_string(); text && std::ranges::count(harmless_keys, key) == 0)
-    *text = left_out;
+  if (auto* const text = node.as_string(); text && std::ranges::count(address_keys, key) > 0)
+    *text = without_login(text->get());
   if (auto* const list = node.as_array()) {
     for (auto& item : *list) redact(item, key);
   }
   auto* const table = node.as_table();
   if (table == nullptr) return;
-  for (const auto name : private_keys) {
-    if (table->contains(name)) table->insert_or_assign(name, left_out);
+  for (auto& [name, value] : *table) {
+    const auto role = key == "bind" ? "tag" : name.str();
+    if (is_secret(value, role)) {
+      table->insert_or_assign(name, left_out);
+    } else {
+      redact(value, role);
+    }
   }
-  for (auto& [name, value] : *table) redact(value, key == "bind" ? "tag" : name.str());
 }
 
 std::string site_as_json(const Site& site) {

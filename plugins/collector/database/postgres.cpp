@@ -76,6 +76,13 @@ Parameter array_of(const Table& table, std::size_t column, std::span<const Cell>
   return {type.array_oid, std::move(out)};
 }
 
+// libpq takes what follows such a password's / or @ for a host or a port, and quotes it in errors.
+bool may_spill_password(std::string_view uri) {
+  uri.remove_prefix(uri.find("://") + std::size("://") - 1);
+  const auto last = uri.rfind('@');
+  return last != std::string_view::npos && uri.find_first_of("/@") < last;
+}
+
 class PostgresRow final : public Row {
  public:
   PostgresRow(const PGresult* result, int row) : result_(result), row_(row) {}
@@ -107,7 +114,11 @@ class Postgres final : public Sql {
  public:
   Postgres(const std::string& connection, std::stop_token stop)
       : stop_(std::move(stop)), handle_(connect(connection), PQfinish) {
-    if (PQstatus(handle_.get()) != CONNECTION_OK) give_up();
+    if (PQstatus(handle_.get()) != CONNECTION_OK) {
+      if (may_spill_password(connection))
+        fail("cannot connect; in a password, write / as %2F and @ as %40");
+      give_up();
+    }
     PQsetnonblocking(handle_.get(), 1);
     PQsetNoticeProcessor(
         handle_.get(), [](void* /*data*/, const char* /*notice*/) {}, nullptr);
