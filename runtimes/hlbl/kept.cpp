@@ -7,7 +7,8 @@ namespace {
 
 std::string name_of(Type type) {
   static constexpr auto names = std::to_array({"integer", "Boolean", "real", "string"});
-  return names.at(static_cast<std::size_t>(type));
+  // A declaration with an error has no type, and compiling goes on to find more errors.
+  return type == Type::invalid ? "" : names.at(static_cast<std::size_t>(type));
 }
 
 std::string type_of(const Variable& variable) {

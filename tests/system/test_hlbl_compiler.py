@@ -169,3 +169,9 @@ def test_a_compounds_tags_count_against_the_limit(folder):
         (folder / "polygate.toml").write_text(site + f"limits.tags = {limit}")
         complaints = polygate("check", folder, status=status).stderr
         assert ("tags is reached" in complaints) == bool(status)
+
+
+@pytest.mark.parametrize("declaration", ["VARIABLES v : R[nobody];", """
+    SUBROUTINE s (IN v : R[nobody]) STATEMENTS IO0001 := 1; ENDSUBROUTINE"""])
+def test_a_wrong_declaration_gives_its_own_error_alone(folder, declaration):
+    assert messages(check(folder, hlbl("", declaration), status=1)) == "'nobody' is not declared"
