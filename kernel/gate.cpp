@@ -144,8 +144,20 @@ Gate::Gate(Kernel& kernel)
 Gate::~Gate() = default;
 
 void Gate::close() {
-  const std::unique_lock lock(mutex_);
+  std::unique_lock lock(mutex_);
+  emptied_.wait(lock, [this] { return inside_ == 0; });
   is_open_ = false;
+}
+
+bool Gate::enter() const {
+  const std::scoped_lock lock(mutex_);
+  if (is_open_) ++inside_;
+  return is_open_;
+}
+
+void Gate::leave() const {
+  const std::scoped_lock lock(mutex_);
+  if (--inside_ == 0) emptied_.notify_all();
 }
 
 }  // namespace polygate

@@ -1,7 +1,7 @@
 #pragma once
 
+#include <condition_variable>
 #include <mutex>
-#include <shared_mutex>
 
 #include "polygate/bus.h"
 #include "polygate/executor.h"
@@ -29,9 +29,10 @@ class Gate : public Pinned {
   /// False if it is closed.
   template <class Work>
   bool pass(const Work& work) const {
-    const std::shared_lock lock(mutex_);
-    if (is_open_) work();
-    return is_open_;
+    if (!enter()) return false;
+    const Registration leaving([this] { leave(); });
+    work();
+    return true;
   }
   template <class... Arguments>
   std::function<void(Arguments...)> guard(std::function<void(Arguments...)> function) const {
@@ -42,7 +43,13 @@ class Gate : public Pinned {
   }
 
  private:
-  mutable std::shared_mutex mutex_;
+  bool enter() const;
+  void leave() const;
+
+  // No lock is held during the work, which passes other gates, and this one again, in any order.
+  mutable std::mutex mutex_;
+  mutable std::condition_variable emptied_;
+  mutable int inside_ = 0;
   bool is_open_ = true;
   std::unique_ptr<Executor> logic_;
   std::unique_ptr<Tags> tags_;
