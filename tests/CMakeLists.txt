@@ -25,6 +25,10 @@ function(polygate_add_unit_tests area)
     polygate_sdk GTest::gmock GTest::gtest_main rapidcheck ${tests_LIBRARIES})
   # Test code compiles in half the time, and none of it is timed.
   target_compile_options(${area}_tests PRIVATE -O0)
+  if(POLYGATE_SANITIZE STREQUAL thread)
+    set_property(SOURCE ${PROJECT_SOURCE_DIR}/tests/support/allocations.cpp
+                 PROPERTY COMPILE_DEFINITIONS POLYGATE_TSAN)
+  endif()
   add_test(NAME ${area}/unit COMMAND ${area}_tests --gtest_brief=1)
   set_tests_properties(${area}/unit PROPERTIES
     LABELS ${tests_LABEL} ENVIRONMENT RC_PARAMS=seed=1 TIMEOUT 300)

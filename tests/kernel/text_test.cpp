@@ -4,6 +4,8 @@
 #include <gmock/gmock.h>
 #include <rapidcheck/gtest.h>
 
+#include <numeric>
+
 #include "polygate/diagnostics.h"
 #include "temporary_folder.h"
 
@@ -82,6 +84,17 @@ RC_GTEST_PROP(Utf8, AnyBytesDecodeToValidTextOrAnError, (const std::string& byte
 
 TEST(Printable, NothingReachesATerminalAsAControl) {
   EXPECT_EQ(printable("a\x1B[2J\n\u009B\xFF°"), R"(a\x1B[2J\n\xC2\x9B\xFF°)");
+}
+
+RC_GTEST_PROP(Utf8, CountsAndCutsByCharacters, ()) {
+  using Words = std::vector<std::string>;
+  const auto characters = *rc::gen::container<Words>(
+      rc::gen::weightedElement<std::string>({{30, "a"}, {1, "\u00E9"}, {1, "\U0001F6B0"}}));
+  const auto text = std::accumulate(characters.begin(), characters.end(), std::string());
+  RC_ASSERT(count_characters(text) == characters.size());
+  std::string start;
+  for (std::size_t count = 0; count < characters.size(); start += characters[count++])
+    RC_ASSERT(first_characters(text, count) == start);
 }
 
 RC_GTEST_PROP(Patterns, AgreeWithTheCLibrary, ()) {
