@@ -33,7 +33,10 @@ bool wait(std::span<pollfd> watched, MonoTime deadline) {
   do {
     const auto present = now();
     const auto left = deadline > present ? deadline - present : Duration();
-    const timespec timeout{floor<seconds>(left).count(), nanoseconds(left % 1s).count()};
+    // A deadline that never comes does not fit a 32-bit time_t.
+    const auto whole = std::min(floor<seconds>(left), seconds(INT32_MAX));
+    const timespec timeout{static_cast<time_t>(whole.count()),
+                           static_cast<long>(nanoseconds(left % 1s).count())};
     ready = ppoll(watched.data(), watched.size(), &timeout, nullptr);
   } while (ready < 0 && errno == EINTR);
   return ready > 0;
