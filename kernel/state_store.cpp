@@ -45,6 +45,19 @@ constexpr std::array<std::string_view, 3> migrations = {R"sql(
 
 constexpr std::int64_t versions_kept = 20;
 
+// `check` makes a store in memory for each lone file, and altering tables would take longer than
+// compiling. So such a store is given the tables that the migrations end with.
+std::span<const std::string_view> migrations_for(const std::filesystem::path& path) {
+  if (!path.empty()) return migrations;
+  static const std::string tables = [] {
+    Database migrated({}, migrations);
+    auto all = migrated.prepare("SELECT group_concat(sql, ';') FROM sqlite_schema");
+    return std::string(all.next() ? all.bytes(0) : "");
+  }();
+  static const std::array<std::string_view, 1> at_once = {tables};
+  return at_once;
+}
+
 Value decode_value(std::string_view bytes) {
   v1::Value message;
   if (message.ParseFromArray(bytes.data(), static_cast<int>(bytes.size()))) {
@@ -55,7 +68,7 @@ Value decode_value(std::string_view bytes) {
 
 }  // namespace
 
-StateStore::StateStore(const std::filesystem::path& path) : database_(path, migrations) {
+StateStore::StateStore(const std::filesystem::path& path) : database_(path, migrations_for(path)) {
   auto check = database_.prepare("PRAGMA quick_check(1)");
   if (!check.next() || check.bytes(0) != "ok") {
     throw DatabaseError(ErrorCode::data_loss, path.string() + " fails its integrity check");

@@ -1,11 +1,24 @@
 #include "handlers.h"
 
+#include <unordered_map>
+
 namespace polygate::core {
 namespace {
 
+std::size_t key_of(OpPair pair) {
+  return static_cast<std::size_t>(pair.first) * op_infos.size() +
+         static_cast<std::size_t>(pair.second);
+}
+
 // `pairs` begins with the counted ones, so a position in it serves for both lists.
 std::size_t position_of(OpPair pair) {
-  return std::find(pairs.begin(), pairs.end(), pair) - pairs.begin();
+  static const auto positions = [] {
+    std::unordered_map<std::size_t, std::size_t> all;
+    for (std::size_t at = 0; at < pairs.size(); ++at) all.emplace(key_of(pairs[at]), at);
+    return all;
+  }();
+  const auto found = positions.find(key_of(pair));
+  return found == positions.end() ? pairs.size() : found->second;
 }
 
 // For the start of `code`.

@@ -17,4 +17,5 @@ polygate_add_plugin(hlbl KIND runtime
     errors.cpp numbers.cpp parameters.cpp paths.cpp
   LIBRARIES polygate_shared_core)
 polygate_hot(program.cpp connections.cpp references.cpp sequence.cpp sequence_requests.cpp
-  value_natives.cpp reference_natives.cpp block_natives.cpp numbers.cpp paths.cpp)
+  value_natives.cpp reference_natives.cpp block_natives.cpp numbers.cpp paths.cpp
+  lexer.cpp macros.cpp expression_parser.cpp)
