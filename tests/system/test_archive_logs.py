@@ -6,7 +6,7 @@ import subprocess
 import grpc
 import pytest
 
-from harness import POLYGATE, environment, read_line
+from harness import POLYGATE, environment, eventually, read_line
 
 SITE = """
 tag = [{ name = "a", type = "int" }]
@@ -65,20 +65,27 @@ def test_an_orderly_stop_keeps_every_event_and_leaves_no_gap(gateway):
 
 
 def test_the_number_of_an_event_lost_in_a_crash_is_not_given_again(gateway):
-    [lost] = gateway.start(SITE).json("logs")
+    # The archive's first upkeep may commit the events of the start, so a later one is needed.
+    gateway.write("talker.grd", "write_str 6,'hello',$13; end;")
+    gateway.start(SITE + '[[program]]\nname = "talker"\nfile = "talker.grd"\nperiod = "1s"')
+    early = gateway.json("logs")
+    eventually(lambda: gateway.json("logs") != early)
+    lost = gateway.json("logs")[-1]
     gateway.kill()
-    [later] = gateway.start().json("logs")
-    assert later["sequence"] > lost["sequence"]
+    *kept, later = gateway.start(SITE).json("logs")
+    assert lost not in kept and later["sequence"] > lost["sequence"]
 
 
 def test_many_events_come_in_pages(gateway, connect, proto):
     stubs = connect(gateway.start(SITE))
-    writes = [
-        stubs.tags.WriteTag.future(
-            proto.tags.WriteTagRequest(name="a", value=proto.value.Value(int_value=value)))
-        for value in range(1000)]
-    for write in writes:
-        write.result()
+    # In rounds, since only 600 calls may be in progress.
+    for first in range(0, 1000, 250):
+        writes = [
+            stubs.tags.WriteTag.future(
+                proto.tags.WriteTagRequest(name="a", value=proto.value.Value(int_value=value)))
+            for value in range(first, first + 250)]
+        for write in writes:
+            write.result()
     assert sequences(gateway.json("logs", "--from", "1h")) == list(range(1, 1002))
     assert sequences(gateway.json("logs")) == list(range(902, 1002))
 
