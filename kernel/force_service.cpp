@@ -101,7 +101,8 @@ class ForceService : public Pinned {
       if (named ? tags_.origin_of(*named) != id
                 : !matches(first_characters(pattern, 255), tags_.spec(id).name))
         continue;
-      end(id, call.caller().name + " has released it");
+      // Who did it is for the audit: the log goes into support bundles.
+      end(id, "it has been released");
       response.set_released(response.released() + 1);
     }
     if (response.released() > 0 || has_wildcard(pattern)) return call.reply(response);

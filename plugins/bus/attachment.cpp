@@ -66,7 +66,8 @@ Status Attachment::open() {
   }
   if (request.has_events()) events_ = host_.bus().subscribe(source_, most_events, nullptr);
   is_open_ = true;
-  host_.bus().publish(source_, info_report("attached by " + user()));
+  // A support bundle has the log's texts, but not their fields.
+  host_.bus().publish(source_, {.text = "attached", .fields = {{"user", user()}}});
   v1::AttachResponse greeting;
   greeting.set_session(session_);
   call_.send(std::move(greeting));

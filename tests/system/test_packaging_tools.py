@@ -169,6 +169,15 @@ def test_the_bundle_has_no_sms_and_no_pin_that_was_written_as_a_number(gateway, 
     assert not re.search(r"hush|7700900555|: (4455|918273)", (folder / "b").read_text())
 
 
+def test_the_bundle_does_not_name_who_has_forced_a_tag(gateway, folder):
+    gateway.start('tag = [{ name = "t", type = "int" }]').run("force", "t", 1)
+    gateway.run("release", "t")
+    eventually(lambda: "no longer forced" in "".join(gateway.events("log")))
+    examine(gateway, "--bundle", folder / "b", status=0)
+    log = json.dumps(json.loads((folder / "b").read_text())["log"])
+    assert "no longer forced" in log and "local" not in log
+
+
 def test_the_bundle_has_no_secret(gateway, folder):
     gateway.write("pin", "48151623").chmod(0o600)
     gateway.start(f"""
