@@ -110,11 +110,13 @@ Result<Deployment> Deployer::roll_back(const std::string& name, std::int64_t ver
   const auto versions = store_.versions(name);
   if (versions.empty() && programs_.definition(name) == nullptr)
     return failure(ErrorCode::not_found, "there is no program " + in_quotes(name));
-  const auto running = programs_.definition(name) ? store_.program(name).version : 0;
   auto number = version;
-  if (number == 0)
-    number = running == 0 && !versions.empty() ? versions.rbegin()->first
-                                               : parent_of(store_.version(name, running));
+  if (number == 0) {
+    const auto last = store_.program(name).version;
+    number = programs_.definition(name) ? parent_of(store_.version(name, last)) : last;
+    // An older release has not noted which one it removed.
+    if (last == 0 && !versions.empty()) number = versions.rbegin()->first;
+  }
   const auto stored = store_.version(name, number);
   if (!stored && version == 0)
     return failure(ErrorCode::failed_precondition, in_quotes(name) + " has no earlier version");

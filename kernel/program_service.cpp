@@ -67,13 +67,17 @@ class ProgramService : public Pinned {
     call.reply(std::move(response));
   }
 
+  /// 0 for a program that has been removed, whose record still has its last version.
+  std::int64_t running_version(const std::string& name) const {
+    return programs_.definition(name) ? store_.program(name).version : 0;
+  }
+
   void deploy(const DeployCall& call) {
     const auto& request = call.request().program();
     auto definition =
         from_message(request, programs_.definition(request.name()), kernel_.site.limits);
     if (!definition) return call.finish(failure(definition.error()));
-    const auto running =
-        programs_.definition(request.name()) ? store_.program(request.name()).version : 0;
+    const auto running = running_version(request.name());
     if (call.request().has_replaces() &&
         call.request().replaces() != static_cast<std::uint64_t>(running))
       return call.finish(
@@ -125,7 +129,7 @@ class ProgramService : public Pinned {
     const auto& name = call.request().name();
     const auto program = programs_.find(name);
     const auto asked = static_cast<std::int64_t>(call.request().version());
-    const auto stored = store_.version(name, asked == 0 ? store_.program(name).version : asked);
+    const auto stored = store_.version(name, asked == 0 ? running_version(name) : asked);
     if (!stored)
       return call.finish(
           failure(ErrorCode::not_found, "there is no such version of " + in_quotes(name)));

@@ -271,10 +271,11 @@ Status ProgramSet::remove(const std::string& name) {
   if (const auto found = slot(name); !found && !definition(name)) return failure(found.error());
 
   const auto in_site = site_fingerprint(name);
-  if (auto saved = store.save(name, {.site_fingerprint = in_site, .removed = !in_site.empty()});
-      !saved) {
-    return saved;
-  }
+  // The version stays, so that a rollback brings back the one that ran.
+  const ProgramRecord record{.site_fingerprint = in_site,
+                             .removed = !in_site.empty(),
+                             .version = store.program(name).version};
+  if (auto saved = store.save(name, record); !saved) return saved;
   kernel_.logic.call([&] {
     take_out(name);
     kernel_.retainer.forget(name + "/");

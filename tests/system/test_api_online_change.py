@@ -105,6 +105,17 @@ def test_versions_have_authors_and_outlive_a_power_cut(gateway):
     gateway.becomes("p/m", 7)
 
 
+def test_a_removed_program_comes_back_in_the_version_that_ran_last(gateway):
+    gateway.start("").run("deploy", edit(gateway, "p.grd", "m = 1; end;"))
+    gateway.run("deploy", edit(gateway, "p.grd", "m = 2; b = 1 / c; end;"))
+    eventually(lambda: "p/rolled-back" in gateway.run("alarms").stdout)
+    gateway.run("remove", "p")
+    gateway.kill()
+    assert not any(one["running"] for one in gateway.start().json("versions", "p"))
+    gateway.run("rollback", "p")
+    gateway.becomes("p/m", 1)
+
+
 def test_a_deploy_can_insist_on_the_version_that_it_replaces(gateway):
     gateway.start("").run("deploy", edit(gateway, "p.grd", COUNTER))
     gateway.run("deploy", edit(gateway, "p.grd", "b = 1; end;"), "--replaces", 1)
