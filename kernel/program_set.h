@@ -58,6 +58,8 @@ class ProgramSet {
     bool cold = false;
     /// If it has faulted and can, it goes on from there.
     bool recovers = false;
+    /// The site that comes with it, whose safe values then count; null for the present one.
+    const Site* site = nullptr;
   };
   /// What swap() would do now.
   Result<std::vector<ChangePlan>> plan(const std::vector<Replacement>& replacements);

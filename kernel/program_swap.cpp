@@ -34,6 +34,16 @@ Carryover plan_of_fresh_start(const LoadedProgram& next, const LoadedProgram* be
   return plan;
 }
 
+// A program that the rule names stays in control of the output, whether it writes it or not.
+std::string remark_on_dropped_output(const std::string& tag, const Site& site) {
+  const auto rule = site.outputs.find(tag);
+  if (rule == site.outputs.end() || !rule->second.safe || rule->second.names_programs)
+    return fmt::format("it no longer writes {}, which stays as it is", tag);
+  return fmt::format(
+      "it no longer writes {}, which takes its safe value, {}, unless another program controls it",
+      tag, format_value(*rule->second.safe));
+}
+
 }  // namespace
 
 Status check_obstacles(const std::vector<ChangePlan>& plans) {
@@ -65,7 +75,7 @@ ChangePlan ProgramSet::plan_for(const Replacement& replacement, Snapshot& snapsh
   for (const auto& tag : slot ? slot->loaded()->written_tags() : std::set<std::string>()) {
     if (!written.contains(tag))
       plan.carryover.remarks.push_back(
-          fmt::format("it no longer writes {}, which stays as it is", tag));
+          remark_on_dropped_output(tag, replacement.site ? *replacement.site : kernel_.site));
   }
   return plan;
 }

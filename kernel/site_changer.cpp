@@ -247,7 +247,10 @@ class SiteChanger::Job {
     Diagnostics found;
     auto program = load_program(fresh_copy(definition), parts_.plugins, site_, found);
     if (!program) return append(change_.diagnostics, std::move(found));
-    into.push_back({std::move(program), overridden_.contains(definition.name), options_.cold});
+    into.push_back({.program = std::move(program),
+                    .deployed = overridden_.contains(definition.name),
+                    .cold = options_.cold,
+                    .site = &site_});
   }
 
   Status apply() {

@@ -128,6 +128,11 @@ void SiteFolders::switch_to(std::int64_t number) {
   const auto fresh = data_ / "site.new";
   fs::remove(fresh);
   create_directory_symlink(folder_of(number).lexically_relative(data_), fresh);
+  // A copy of the data folder that has followed links has a folder in the link's place.
+  if (is_directory(symlink_status(link_))) {
+    remove_all(data_ / "site.copy");
+    rename(link_, data_ / "site.copy");
+  }
   rename(fresh, link_);
 }
 

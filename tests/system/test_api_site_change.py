@@ -240,6 +240,35 @@ def test_an_output_is_not_abandoned_away_from_its_safe_value(gateway):
     gateway.run("reload")
 
 
+@pytest.mark.parametrize("rule, fate, value", [
+    ("", "stays as it is", True),
+    ("outputs.O1.safe = false", "takes its safe value, false", False),
+    ('outputs.O1 = { safe = false, programs = ["p"] }', "stays as it is", True)])
+def test_the_plan_tells_what_the_new_site_does_with_a_dropped_output(gateway, rule, fate, value):
+    site = 'tag = [{ name = "O1", type = "bool" }]\nprogram = [{ name = "p", file = "p.grd" }]\n'
+    gateway.write("p.grd", "write_io 1,1,1; end;")
+    gateway.start(site).becomes("O1", True)
+    gateway.write("polygate.toml", site + rule)
+    gateway.write("p.grd", "m = 2; end;")
+    assert f"O1, which {fate}" in gateway.run("reload", "--dry-run").stdout
+    gateway.run("reload")
+    gateway.becomes("p/m", 2)
+    gateway.becomes("O1", value)
+
+
+@pytest.mark.parametrize("keeps_links", [True, False])
+def test_a_replacement_runs_the_deployed_site_from_a_copy(running, desk, folder, keeps_links):
+    (desk / "one.grd").write_text(marked(2))
+    running.run("deploy", desk)
+    running.stop()
+    running.site = shutil.copytree(running.site, folder / "new-site")
+    running.data.rename(folder / "old")
+    shutil.copytree(folder / "old", running.data, symlinks=keeps_links)
+    shutil.rmtree(folder / "old")
+    running.start().becomes("one/m", 2)
+    assert running.json("status")["site_is_deployed"]
+
+
 def test_no_audit_record_is_lost_while_the_archive_is_replaced(running, connect, proto):
     tags = connect(running).tags
     writer = threading.Thread(target=lambda: [

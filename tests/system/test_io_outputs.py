@@ -45,7 +45,9 @@ def test_a_deploy_moves_no_output_unless_it_drops_it(gateway, peer):
     holds(peer, 1)
     gateway.run("restart", "p")
     gateway.run("deploy", gateway.site / "p.grd")
-    gateway.run("deploy", gateway.write("q.grd", "a = 1; end;"), "--name", "p")
+    deploy = ["deploy", gateway.write("q.grd", "a = 1; end;"), "--name", "p"]
+    assert "plc/r0, which takes its safe value, 0" in gateway.run(*deploy, "--dry-run").stdout
+    gateway.run(*deploy)
     gateway.becomes("plc/r0", 0)
     assert [sample["value"] for sample in gateway.json("history", "plc/r0")] == [0, 1, 0]
 

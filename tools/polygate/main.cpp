@@ -132,7 +132,7 @@ class Verbs : public Pinned {
 
     for (const auto& [action, help] :
          {std::pair("start", "Run a program from its beginning, unless it is running"),
-          std::pair("stop", "Stop a program; its outputs stay as they are"),
+          std::pair("stop", "Stop a program; its outputs stay, or take their safe values"),
           std::pair("restart", "Run a program from its beginning"),
           std::pair("abort", "Give a program its emergency stop")}) {
       line_
