@@ -44,9 +44,7 @@ std::set<std::string> outputs_of(const LoadedProgram& program, const Site& site,
   if (site.outputs.empty()) return {};
   std::set<std::string> written;
   for (std::size_t index = 0; index < program.point_tags.size(); ++index) {
-    if (!program.code->points[index].written) continue;
-    const auto found = program.traits().found_tag(index);
-    written.insert(found ? tags.spec(*found).name : program.point_tags[index]);
+    if (program.code->points[index].written) written.insert(program.tag_behind(index, tags));
   }
   std::set<std::string> outputs;
   for (const auto& entry : site.outputs) {

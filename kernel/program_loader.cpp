@@ -130,13 +130,18 @@ std::vector<std::string> LoadedProgram::tag_names() const {
   return names;
 }
 
-std::set<std::string> LoadedProgram::written_tags() const {
-  std::set<std::string> tags;
+std::string LoadedProgram::tag_behind(std::size_t point, const Tags& tags) const {
+  const auto found = traits().found_tag(point);
+  return found ? tags.spec(*found).name : point_tags[point];
+}
+
+std::set<std::string> LoadedProgram::written_tags(const Tags& tags) const {
+  std::set<std::string> written;
   for (std::size_t index = 0; index < point_tags.size(); ++index) {
     const auto& point = code->points[index];
-    if (point.written && !point.own) tags.insert(point_tags[index]);
+    if (point.written && !point.own) written.insert(tag_behind(index, tags));
   }
-  return tags;
+  return written;
 }
 
 const ProgramTraits& LoadedProgram::traits() const {

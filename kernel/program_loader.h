@@ -23,7 +23,9 @@ struct LoadedProgram {
   /// One of those.
   std::string tag_name(std::size_t index) const;
   /// Those of others that it writes through its points.
-  std::set<std::string> written_tags() const;
+  std::set<std::string> written_tags(const Tags& tags) const;
+  /// The tag's own name, which a dialect may spell otherwise. Both are for the logic thread.
+  std::string tag_behind(std::size_t point, const Tags& tags) const;
   /// The defaults if the code has none.
   const ProgramTraits& traits() const;
   /// Null if its dialect cannot change it while it runs.

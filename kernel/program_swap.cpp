@@ -34,14 +34,28 @@ Carryover plan_of_fresh_start(const LoadedProgram& next, const LoadedProgram* be
   return plan;
 }
 
-// A program that the rule names stays in control of the output, whether it writes it or not.
-std::string remark_on_dropped_output(const std::string& tag, const Site& site) {
-  const auto rule = site.outputs.find(tag);
-  if (rule == site.outputs.end() || !rule->second.safe || rule->second.names_programs)
-    return fmt::format("it no longer writes {}, which stays as it is", tag);
+/// The safe value that an output is given once this program no longer writes it, under `site`.
+std::optional<Value> value_after_drop(const std::string& tag, const ProgramSlot& slot,
+                                      const Site& site, Kernel& kernel) {
+  const auto found = site.outputs.find(tag);
+  if (found == site.outputs.end()) return std::nullopt;
+  const auto& rule = found->second;
+  // A program that the rule names stays in control of the output, whether it writes it or not.
+  const bool stays_in_control =
+      rule.programs.contains(slot.loaded()->definition.name) && !slot.halted();
+  if (rule.names_programs && (rule.programs.empty() || stays_in_control)) return std::nullopt;
+  // A safe value is written only once.
+  const auto present = kernel.site.outputs.find(tag);
+  const bool is_given = present != kernel.site.outputs.end() && present->second.safe == rule.safe &&
+                        kernel.safe_values.applies_to(kernel.tags.resolve(tag));
+  return is_given ? std::nullopt : rule.safe;
+}
+
+std::string remark_on_drop(const std::string& tag, const std::optional<Value>& safe) {
+  if (!safe) return fmt::format("it no longer writes {}, which stays as it is", tag);
   return fmt::format(
       "it no longer writes {}, which takes its safe value, {}, unless another program controls it",
-      tag, format_value(*rule->second.safe));
+      tag, format_value(*safe));
 }
 
 }  // namespace
@@ -62,7 +76,6 @@ ChangePlan ProgramSet::plan_for(const Replacement& replacement, Snapshot& snapsh
   auto* const slot = find_slot(next.definition.name);
   ChangePlan plan{next.definition.name,
                   slot ? std::string(slot->lacks_state_for(next)) : "it is new"};
-  const auto written = next.written_tags();
   if (plan.afresh.empty() && replacement.cold) plan.afresh = "the change is cold";
   if (!plan.afresh.empty()) {
     plan.carryover = plan_of_fresh_start(next, slot ? slot->loaded().get() : nullptr);
@@ -72,10 +85,13 @@ ChangePlan ProgramSet::plan_for(const Replacement& replacement, Snapshot& snapsh
     snapshot = slot->capture();
     plan.carryover = next.online()->plan(snapshot);
   }
-  for (const auto& tag : slot ? slot->loaded()->written_tags() : std::set<std::string>()) {
+  if (slot == nullptr) return plan;
+  const auto written = next.written_tags(kernel_.tags);
+  const auto& site = replacement.site ? *replacement.site : kernel_.site;
+  for (const auto& tag : slot->loaded()->written_tags(kernel_.tags)) {
     if (!written.contains(tag))
       plan.carryover.remarks.push_back(
-          remark_on_dropped_output(tag, replacement.site ? *replacement.site : kernel_.site));
+          remark_on_drop(tag, value_after_drop(tag, *slot, site, kernel_)));
   }
   return plan;
 }

@@ -118,8 +118,9 @@ class SiteChanger::Job {
     Gateway trial(std::move(site), catalog_, {.clock = kernel_.clock, .store = *store});
     change_.diagnostics = trial.load();
     for (const auto& program : trial.programs().programs()) wanted_.push_back(program->definition);
-    for (const auto& program : trial.programs().programs()) written_.merge(program->written_tags());
     const auto& tags = trial.kernel().tags;
+    for (const auto& program : trial.programs().programs())
+      written_.merge(program->written_tags(tags));
     for (const auto id : tags.list("*", {}, SIZE_MAX)) tag_names_.push_back(tags.spec(id).name);
   }
 

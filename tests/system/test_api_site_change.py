@@ -243,6 +243,7 @@ def test_an_output_is_not_abandoned_away_from_its_safe_value(gateway):
 @pytest.mark.parametrize("rule, fate, value", [
     ("", "stays as it is", True),
     ("outputs.O1.safe = false", "takes its safe value, false", False),
+    ('outputs.O1 = { safe = false, programs = ["z"] }', "takes its safe value, false", False),
     ('outputs.O1 = { safe = false, programs = ["p"] }', "stays as it is", True)])
 def test_the_plan_tells_what_the_new_site_does_with_a_dropped_output(gateway, rule, fate, value):
     site = 'tag = [{ name = "O1", type = "bool" }]\nprogram = [{ name = "p", file = "p.grd" }]\n'
@@ -254,6 +255,21 @@ def test_the_plan_tells_what_the_new_site_does_with_a_dropped_output(gateway, ru
     gateway.run("reload")
     gateway.becomes("p/m", 2)
     gateway.becomes("O1", value)
+
+
+def test_the_plan_knows_that_a_stopped_programs_output_has_had_its_safe_value(gateway):
+    gateway.write("p.grd", "write_io 1,1,1; end;")
+    gateway.start("""
+        tag = [{ name = "O1", type = "bool" }]
+        program = [{ name = "p", file = "p.grd" }]
+        outputs.O1.safe = false""").becomes("O1", True)
+    gateway.run("stop", "p")
+    gateway.becomes("O1", False)
+    gateway.run("set", "O1", "true")
+    gateway.write("p.grd", "m = 2; end;")
+    assert "O1, which stays as it is" in gateway.run("reload", "--dry-run").stdout
+    gateway.run("reload")
+    assert gateway.json("get", "O1")["value"] is True
 
 
 @pytest.mark.parametrize("keeps_links", [True, False])

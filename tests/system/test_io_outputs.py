@@ -52,6 +52,19 @@ def test_a_deploy_moves_no_output_unless_it_drops_it(gateway, peer):
     assert [sample["value"] for sample in gateway.json("history", "plc/r0")] == [0, 1, 0]
 
 
+@pytest.mark.parametrize("file, source, write", [
+    ("p.s", "INDEPENDENT_SEQUENCE\nSTATEMENTS\n%s\nWAIT 600;\nENDSEQUENCE", ":plc.r0 := 1;"),
+    ("p.spl", "\n%s\n  SWAIT 600\n  STOP\n", "  [plc;r0] = 1")])
+def test_a_dropped_output_is_known_as_its_dialect_spells_it(gateway, peer, file, source, write):
+    gateway.write(file, source % write)
+    gateway.start(SAFE + f'[[program]]\nname = "p"\nfile = "{file}"\n' + device(peer))
+    holds(peer, 1)
+    deploy = ["deploy", gateway.write(file, source % ""), "--cold"]
+    assert "plc/r0, which takes its safe value, 0" in gateway.run(*deploy, "--dry-run").stdout
+    gateway.run(*deploy)
+    holds(peer, 0)
+
+
 def test_a_safe_value_that_cannot_be_written_is_alarmed_and_retried(gateway, peer):
     gateway.start(SAFE + PROGRAM % "p" + device(peer, period="20ms"))
     holds(peer, 1)
