@@ -1,6 +1,7 @@
 """What is sampled, how long it is kept, backups, and kills."""
 
 import contextlib
+import os
 import random
 import sqlite3
 import subprocess
@@ -8,7 +9,7 @@ import subprocess
 import grpc
 import pytest
 
-from harness import BUILD, ROOT, environment, eventually, polygate
+from harness import BUILD, ROOT, eventually, polygate
 
 SITE = """
 gateway.sync_interval = "20ms"
@@ -143,6 +144,7 @@ def test_a_restore_of_anything_else_changes_nothing(gateway, folder, connect, pr
 
 def test_kills_under_load_lose_nothing_that_was_confirmed():
     result = subprocess.run([ROOT / "tools/crash-test", "--rounds", "10", "--untimed"],
-                            capture_output=True, text=True, env=environment(POLYGATE_BUILD=BUILD))
+                            capture_output=True, text=True,
+                            env={**os.environ, "POLYGATE_BUILD": BUILD})
     assert result.returncode == 0, result.stderr
     assert result.stdout.startswith("10 kills")

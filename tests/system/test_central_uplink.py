@@ -90,7 +90,8 @@ def test_a_spent_budget_holds_back_history_but_neither_alarms_nor_calls(fleet):
     eventually(lambda: site.get("uplink/@transfers") > 3)
     assert site.get("uplink/bytes_used") > 20_000 and fleet.values("north", "level") == [50]
     clock.set("2026-04-15T12:00:00+00:00")
-    eventually(lambda: fleet.values("north", "level") == [50, 5, 50])
+    # The start has given the third sample, and the step of the clock gives a fourth.
+    eventually(lambda: fleet.values("north", "level") == [50, 5, 50, 50])
 
 
 def test_the_bytes_used_are_no_less_than_the_link_has_carried(fleet):
