@@ -38,7 +38,7 @@ class Trial {
     });
     std::ranges::stable_sort(expected, {}, &Reading::time);
 
-    SampleQuery query{{start}, end, 1 + expected.size() / pick(1, 6)};
+    SampleQuery query{{start}, end, 1 + expected.size() / static_cast<std::size_t>(pick(1, 6))};
     query.text_limit = pick(0, 2) == 0 ? pick(0, 2000) : SIZE_MAX;
     std::vector<Reading> found;
     for (std::optional from = query.from; from;) {
